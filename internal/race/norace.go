@@ -1,0 +1,16 @@
+//go:build !race
+
+// Package race tells the race detector what users may rely on. See race.go.
+package race
+
+const Enabled = false
+
+func Disable()          {}
+func Enable()           {}
+func Release[T any](*T) {}
+func Acquire[T any](*T) {}
+
+type Flag struct{}
+
+func Set() Flag          { return Flag{} }
+func (Flag) IsSet() bool { return false }

@@ -1,0 +1,129 @@
+// Package testutil holds what the tests of several packages need.
+package testutil
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"runtime"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+	"weak"
+
+	"github.com/lmcas/lmcas/internal/race"
+	"github.com/lmcas/lmcas/internal/sched"
+)
+
+// Scale returns a loop count: n, or a twentieth of it where code runs slowly.
+func Scale(n int) int {
+	if testing.Short() || race.Enabled {
+		return max(n/20, 1)
+	}
+	return n
+}
+
+// Procs sets GOMAXPROCS for the rest of the test. Above the number of cores, the
+// operating system stops threads in mid-operation, so that others must help.
+func Procs(t testing.TB, n int) {
+	old := runtime.GOMAXPROCS(n)
+	t.Cleanup(func() { runtime.GOMAXPROCS(old) })
+}
+
+// Parallel runs f on n goroutines, each with its number and its own seeded
+// generator, and waits for them.
+func Parallel(n int, f func(id int, random *rand.Rand)) {
+	var wg sync.WaitGroup
+	for id := range n {
+		wg.Go(func() { f(id, rand.New(rand.NewPCG(uint64(id), uint64(n)))) })
+	}
+	wg.Wait()
+}
+
+// Meanwhile calls f over and over on another goroutine, until stop is called or
+// the test ends.
+func Meanwhile(t testing.TB, f func()) (stop func()) {
+	var stopped atomic.Bool
+	var wg sync.WaitGroup
+	wg.Go(func() {
+		for i := 0; !stopped.Load(); i++ {
+			if f(); runtime.GOARCH == "wasm" && i%16 == 0 {
+				time.Sleep(time.Microsecond) // wasm has no preemption, and fires timers only when idle
+			}
+		}
+	})
+	stop = func() {
+		stopped.Store(true)
+		wg.Wait()
+	}
+	t.Cleanup(stop)
+	return stop
+}
+
+// Panics checks that f panics with a message that starts with prefix and names cause.
+func Panics(t testing.TB, prefix, cause string, f func()) {
+	t.Helper()
+	defer func() {
+		t.Helper()
+		if got := fmt.Sprint(recover()); !strings.HasPrefix(got, prefix+": ") || !strings.Contains(got, cause) {
+			t.Errorf("panic %q, want one from %s about %q", got, prefix, cause)
+		}
+	}()
+	f()
+}
+
+// Eventually waits for done to be true. Its limit is there to report a hang, not to time anything.
+func Eventually(t testing.TB, what string, done func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(time.Minute); !done(); time.Sleep(time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("gave up waiting until %s", what)
+		}
+	}
+}
+
+// NoAllocs checks that f, once warm, allocates nothing.
+func NoAllocs(t testing.TB, name string, f func()) {
+	t.Helper()
+	MaxAllocs(t, name, 0, f)
+}
+
+// MaxAllocs checks that f, once warm, allocates at most so many times. The -race
+// and scheduled builds pool less on purpose, so there it only runs f.
+func MaxAllocs(t testing.TB, name string, most float64, f func()) {
+	t.Helper()
+	if got := testing.AllocsPerRun(100, f); got > most && !race.Enabled && !sched.Enabled {
+		t.Errorf("%s allocates %v times, want at most %v", name, got, most)
+	}
+}
+
+// A Blob is an object large enough to have memory of its own.
+type Blob [1 << 10]uint64
+
+// Freed checks that the blob that use is given can be collected once it has returned.
+func Freed(t testing.TB, name string, use func(*Blob)) {
+	t.Helper()
+	watched := make(chan weak.Pointer[Blob])
+	go func() { // on a stack of its own, so that no stale slot of ours keeps it
+		blob := new(Blob)
+		w := weak.Make(blob)
+		use(blob)
+		watched <- w
+	}()
+	w := <-watched
+	runtime.GC()
+	runtime.GC()
+	if w.Value() != nil {
+		t.Errorf("%s keeps the object alive", name)
+	}
+}
+
+// LiveBytes returns the size of the heap after a collection.
+func LiveBytes() int64 {
+	runtime.GC()
+	runtime.GC()
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return int64(stats.HeapAlloc)
+}
