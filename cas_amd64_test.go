@@ -1,0 +1,17 @@
+//go:build !purego
+
+package lmcas
+
+import "testing"
+
+func TestOlderProcessors(t *testing.T) {
+	for name, feature := range map[string]*bool{"no CX16": &hasPair, "no atomic load": &hasPairLoad, "no prefetch": &hasPrefetch} {
+		t.Run(name, func(t *testing.T) {
+			defer func(was bool) { *feature = was }(*feature)
+			*feature = false
+			TestPairHoldsEveryValue(t)
+			TestPairIsNeverTorn(t)
+			TestWordHoldsEveryValue(t)
+		})
+	}
+}

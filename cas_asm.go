@@ -1,0 +1,46 @@
+//go:build (amd64 || arm64) && !purego
+
+package lmcas
+
+import (
+	"unsafe" // assembly cannot be generic
+
+	"github.com/lmcas/lmcas/internal/atom"
+	"github.com/lmcas/lmcas/internal/sched"
+)
+
+// What amd64 and arm64 both have in assembly. Each routine is described there.
+// For a 64-bit compare-and-swap that only needs a yes or no, the compiler's
+// intrinsic is faster than a call.
+
+//go:noescape
+func cas64(addr *atom.Uint64, old, new uint64) (seen uint64)
+
+//go:noescape
+func cas128(addr *atom.Uint64, old1, old2, new1, new2 uint64) (seen1, seen2 uint64)
+
+//go:noescape
+func prefetchWords(words unsafe.Pointer, n int)
+
+func pause(n uint32)
+
+// prefetch asks for the words' cache lines, for writing. The misses then overlap,
+// where loads and locked instructions would take each twice, one at a time.
+func prefetch[W any](words []*W) { prefetchWords(unsafe.Pointer(unsafe.SliceData(words)), len(words)) }
+
+// exchangeWord is a compare-and-swap that returns what it saw.
+func exchangeWord(w *atom.Uint64, old, new uint64) (seen uint64) {
+	if sched.Enabled {
+		sched.Point(sched.Modify, w)
+	}
+	return cas64(w, old, new)
+}
+
+// exchangePair is exchangeWord for first, which is aligned to 16 bytes, and the
+// word after it. It needs hasPair.
+func exchangePair(first *atom.Uint64, old1, old2, new1, new2 uint64) (seen1, seen2 uint64) {
+	if sched.Enabled {
+		sched.Point(sched.Modify, first)
+	}
+	return cas128(first, old1, old2, new1, new2)
+}

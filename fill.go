@@ -1,0 +1,35 @@
+package lmcas
+
+// findings is what fill has learnt about an operation before it starts.
+type findings uint8
+
+const (
+	unsorted  findings = 1 << iota // a word is nil, repeated or out of order; fill stopped there
+	mayEscape                      // a value may carry the global mark
+	doubtful                       // a word held another value than its old, or a mark
+)
+
+// fillGeneric copies from into to, which is as long. Unlike work between two
+// locked instructions, work before the first hides behind nothing, so this one
+// pass does all of the usual case's checking too.
+//
+//go:norace
+func fillGeneric(to []record, from []Record) (found findings) {
+	var last uintptr
+	for i := range from {
+		word := from[i].word
+		if word.order() <= last {
+			return found | unsorted
+		}
+		last = word.order()
+		old, new := from[i].unpack()
+		if mayCarryGlobalMark(old.bits) || mayCarryGlobalMark(new.bits) {
+			found |= mayEscape
+		}
+		if word.load() != old {
+			found |= doubtful
+		}
+		to[i].address, to[i].old, to[i].new = hide(word.address), old.hidden(), new.hidden()
+	}
+	return found
+}

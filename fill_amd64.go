@@ -1,0 +1,9 @@
+//go:build !purego && !lmcas_sched
+
+package lmcas
+
+// fill is fillGeneric in a third of the instructions. It may also report
+// mayEscape for a pointer, which costs only time.
+//
+//go:noescape
+func fill(to *record, from []Record) findings

@@ -1,0 +1,109 @@
+package lmcas
+
+import (
+	"errors"
+	"slices"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/lmcas/lmcas/internal/testutil"
+)
+
+func TestUpdateKeepsTheCallersOrder(t *testing.T) {
+	for _, n := range sizes {
+		words := shuffled(newWords(n))
+		var before, after []uint64
+		for i, w := range words {
+			w.Store(uint64(i))
+			before, after = append(before, uint64(i)), append(after, uint64(3*i+1))
+		}
+		ok := Update(words, func(v []uint64) bool {
+			if !slices.Equal(v, before) || cap(v) != n {
+				t.Errorf("%d words: f sees %v with capacity %d", n, v, cap(v))
+			}
+			copy(v, after)
+			return true
+		})
+		if diff := cmp.Diff(after, Snapshot(nil, words...)); !ok || diff != "" {
+			t.Errorf("%d words: returned %v\n%s", n, ok, diff)
+		}
+	}
+}
+
+func TestUpdateThatRefusesOrPanicsChangesNothing(t *testing.T) {
+	words, problem := newWords(3), errors.New("problem")
+	if Update(words, func(v []uint64) bool { v[0] = 1; return false }) {
+		t.Error("a refusal returned true")
+	}
+	defer func() {
+		if got := recover(); got != problem || slices.Max(Snapshot(nil, words...)) != 0 {
+			t.Errorf("recovered %v, and the words hold %v", got, Snapshot(nil, words...))
+		}
+	}()
+	Update(words, func(v []uint64) bool { v[1] = 1; panic(problem) })
+}
+
+func TestUpdateDiscardsAnAnswerAboutStaleValues(t *testing.T) {
+	for _, stale := range []bool{false, true} {
+		words := newWords(3)
+		got := Update(words, func(v []uint64) bool {
+			if v[2] == 0 {
+				Update(words[1:], func(v []uint64) bool { v[1] = 1; return true }) // calls nest
+				return stale
+			}
+			return !stale
+		})
+		if got == stale {
+			t.Errorf("the stale answer %v counted", stale)
+		}
+	}
+}
+
+func TestSnapshotAppendsAndAllowsRepeats(t *testing.T) {
+	words := newWords(3)
+	for i, w := range words {
+		w.Store(uint64(10 + i))
+	}
+	got := Snapshot([]uint64{7}, words[2], words[0], words[2], words[1], words[0])
+	if diff := cmp.Diff([]uint64{7, 12, 10, 12, 11, 10}, got); diff != "" {
+		t.Error(diff)
+	}
+	if diff := cmp.Diff([]uint64{11, 11}, Snapshot(nil, words[1], words[1])); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestSnapshotsFinishAmongBusyWriters(t *testing.T) {
+	words := newWords(1000)
+	for id := range 3 {
+		i := 0
+		testutil.Meanwhile(t, func() {
+			i = (i + 7) % len(words)
+			Update([]*Uint64{words[i], words[(i+1+id*300)%len(words)]}, func(v []uint64) bool { v[0]++; v[1]--; return true })
+		})
+	}
+	for range testutil.Scale(500) {
+		var sum uint64
+		for _, v := range Snapshot(nil, words...) {
+			sum += v
+		}
+		if sum != 0 {
+			t.Fatalf("a snapshot sums to %d", sum)
+		}
+	}
+}
+
+func TestBackoffGrowsToALimitAndResets(t *testing.T) {
+	var b Backoff
+	for range 10 {
+		b.Wait()
+	}
+	if b.pauses != maxBackoff {
+		t.Errorf("after ten waits: %d pauses", b.pauses)
+	}
+	b.Reset()
+	if b.Wait(); b.pauses != minBackoff {
+		t.Errorf("after Reset: %d pauses", b.pauses)
+	}
+}
