@@ -1,0 +1,29 @@
+// Package hp tells a program when no reader is using a resource any more, so
+// that it can unmap, close or reuse it. It implements hazard pointers.
+//
+// The collector already does this for plain memory; for that, atomic.Pointer is
+// enough. For one resource that is replaced under its readers, use a [Cell].
+// For a linked structure, use the parts:
+//
+//   - A reader takes a [Holder] from [Acquire], and uses only pointers that its
+//     Protect has returned, until it protects another or releases the holder.
+//   - A writer first makes the object unreachable, and then calls [Retire], once.
+//   - The callback given to Retire runs exactly once, never while the object is
+//     protected, and after everything that readers did under its protection.
+//
+// Readers are lock-free and write no shared cache line. A stalled reader holds
+// back only what it protects. Writers wait for no reader and no other writer,
+// but may enter the kernel or set a timer; [WithFullFences] and [WithMaxDelay]
+// turn those off.
+//
+// # Callbacks
+//
+// A callback runs inside some call of Retire, Cell.Store, Reclaim or Close on
+// its domain, not always the one that retired its object, or on a background
+// goroutine. It runs under no lock. It may block, which delays the rest of its
+// batch, and it may retire more objects to any depth.
+//
+// If it panics, the panic reaches the caller of that function, and the other
+// objects stay retired. On a background goroutine, where there is no caller, the
+// panic is written to the standard logger and counted in [Stats].
+package hp

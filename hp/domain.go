@@ -1,0 +1,187 @@
+package hp
+
+import (
+	"context"
+	"runtime"
+	"time"
+
+	"golang.org/x/sys/cpu"
+
+	"github.com/lmcas/lmcas/internal/atom"
+	"github.com/lmcas/lmcas/internal/hazard"
+	"github.com/lmcas/lmcas/internal/proc"
+	"github.com/lmcas/lmcas/internal/race"
+)
+
+// A Domain is a set of hazard pointers, and the retired objects that they may
+// protect. An object's readers and its writer must use the same domain.
+//
+// The zero value is like NewDomain(WithFullFences()). A Domain must not be
+// copied after first use.
+type Domain struct {
+	// Read by every call, and seldom written.
+	custom   *config                // nil for the defaults
+	locals   atom.Pointer[[]*local] // by proc.ID, with gaps; replaced, never changed
+	slots    hazard.Slots
+	armed    atom.Bool // the timer will fire; whoever sets this starts it
+	timer    atom.Pointer[time.Timer]
+	flushing atom.Int64 // calls of Reclaim in progress
+
+	// Written by every scan.
+	_         cpu.CacheLinePad
+	held      hazard.List[retired] // what scans could not reclaim
+	running   atom.Int64           // batches whose callbacks are running
+	cascades  atom.Uint64          // times that a callback has left its caller more to scan
+	reclaimed atom.Uint64
+	scans     atom.Uint64
+	panics    atom.Uint64
+}
+
+var defaultDomain atom.Pointer[Domain]
+
+// Default returns the domain that the whole program shares. Anyone's callbacks
+// may run in anyone's Retire on it, so a library should make its own.
+func Default() *Domain {
+	if defaultDomain.Load() == nil {
+		defaultDomain.CompareAndSwap(nil, NewDomain())
+	}
+	return defaultDomain.Load()
+}
+
+// NewDomain returns an independent domain. It needs no Close to be collected.
+//
+// On linux/amd64 its readers use no fence, and its scans call membarrier(2)
+// instead, unless the kernel refuses that. A program's first such domain takes
+// some milliseconds to register.
+func NewDomain(options ...Option) *Domain {
+	c := defaults
+	c.asymmetric = atom.CheapRelease // elsewhere a reader's release store is as dear as its fence
+	for _, o := range options {
+		if o.apply == nil {
+			panic("hp: zero Option")
+		}
+		o.apply(&c)
+	}
+	c.asymmetric = c.asymmetric && membarrier(registerBarrier) == nil
+	d := &Domain{custom: &c}
+	if c.reserve > 0 {
+		race.Disable()
+		d.addVacant(c.reserve)
+		for id := range proc.ID(min(runtime.GOMAXPROCS(0), proc.Count)) {
+			d.addLocal(id)
+		}
+		race.Enable()
+	}
+	return d
+}
+
+func (d *Domain) config() *config {
+	if d.custom == nil {
+		return &defaults
+	}
+	return d.custom
+}
+
+func (d *Domain) check() {
+	if d == nil {
+		panic("hp: nil Domain")
+	}
+}
+
+// Reclaim runs the callbacks of all retired objects that are unprotected,
+// whoever retired them, and of those that the callbacks retire. It waits for
+// nobody, and returns how many objects are left: those that are protected, and
+// those that another goroutine's scan is handling.
+func (d *Domain) Reclaim() (pending int) {
+	d.check()
+	add(&d.flushing, 1)
+	defer add(&d.flushing, -1)
+	d.drain(d.scan(true))
+	return d.Stats().Pending
+}
+
+// Close waits until every holder that is out has been released, and then until
+// every retired object has been reclaimed. If ctx ends first, Close returns its
+// error, having reclaimed nothing that is protected.
+//
+// The domain stays usable, and Close may be called again. A callback that calls
+// Close on its own domain waits for itself.
+func (d *Domain) Close(ctx context.Context) error {
+	d.check()
+	if ctx == nil {
+		panic("hp: nil Context")
+	}
+	// Readers tell nobody when they leave, which is why they are fast. So poll.
+	wait := 20 * time.Microsecond
+	for slot := d.firstSlot(); ; wait = min(2*wait, 10*time.Millisecond) {
+		if slot = firstHeld(slot); slot == nil && d.Reclaim() == 0 {
+			race.Acquire(&d.slots) // see Release
+			d.disarm()
+			return nil
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(wait):
+		}
+	}
+}
+
+func (d *Domain) firstSlot() *hazard.Slot {
+	race.Disable()
+	defer race.Enable()
+	return d.slots.First()
+}
+
+// firstHeld returns the first slot from s on that a holder has, or nil.
+func firstHeld(s *hazard.Slot) *hazard.Slot {
+	race.Disable()
+	defer race.Enable()
+	for s != nil && s.Load() == hazard.Unused {
+		s = s.Next()
+	}
+	return s
+}
+
+// Stats describes a domain. While it is in use, the fields are from slightly
+// different moments.
+type Stats struct {
+	Hazards   int    // hazard pointers allocated, in use or not
+	Threshold int    // retirements on one processor that start a scan
+	Pending   int    // objects retired and not yet reclaimed
+	Retired   uint64 // objects ever retired
+	Reclaimed uint64 // callbacks that have run, counted when their batch ends
+	Scans     uint64 // passes over the hazard pointers
+	Panics    uint64 // callbacks that panicked on a background goroutine
+}
+
+// Stats returns the domain's counts.
+//
+//go:norace
+func (d *Domain) Stats() Stats {
+	d.check()
+	race.Disable()
+	s := Stats{
+		Hazards:   d.slots.Len(),
+		Threshold: d.threshold(),
+		Reclaimed: d.reclaimed.Load(), // before Retired, so that Pending is never too low
+		Scans:     d.scans.Load(),
+		Panics:    d.panics.Load(),
+	}
+	for _, l := range d.allLocals() {
+		if l != nil {
+			s.Retired += l.retired.Load()
+		}
+	}
+	race.Enable()
+	race.Acquire(&d.reclaimed) // whoever learns that a callback has run may rely on it
+	s.Pending = int(s.Retired - s.Reclaimed)
+	return s
+}
+
+// add changes a counter unseen by the race detector.
+func add(counter *atom.Int64, delta int64) {
+	race.Disable()
+	counter.Add(delta)
+	race.Enable()
+}

@@ -1,0 +1,253 @@
+package hp
+
+import (
+	"math/rand/v2"
+	"runtime"
+	"sync/atomic"
+	"testing"
+
+	"github.com/lmcas/lmcas/internal/hazard"
+	"github.com/lmcas/lmcas/internal/race"
+	"github.com/lmcas/lmcas/internal/testutil"
+)
+
+type object struct{ reclaimed atomic.Int32 }
+
+func reclaim(o *object) { o.reclaimed.Add(1) }
+
+// manual returns a domain in which nothing happens behind the test's back.
+func manual(options ...Option) *Domain { return NewDomain(append(options, WithMaxDelay(0))...) }
+
+func bothFences(t *testing.T, test func(t *testing.T, fence ...Option)) {
+	t.Run("default", func(t *testing.T) { test(t) })
+	t.Run("full fences", func(t *testing.T) { test(t, WithFullFences()) })
+}
+
+func TestEachWayToProtect(t *testing.T) {
+	type holder = Holder[object]
+	type source = atomic.Pointer[object]
+	begin := map[string]func(*holder, *source) *object{
+		"Protect":     (*holder).Protect,
+		"ProtectFunc": func(h *holder, src *source) *object { return h.ProtectFunc(src.Load) },
+		"TryProtect":  func(h *holder, src *source) *object { p, _ := h.TryProtect(src.Load(), src); return p },
+		"Reset":       func(h *holder, src *source) *object { h.Reset(src.Load()); return src.Load() },
+	}
+	end := map[string]func(*holder){
+		"Release":           (*holder).Release,
+		"Reset":             func(h *holder) { h.Reset(nil) },
+		"another":           func(h *holder) { h.Reset(new(object)) },
+		"a nil source":      func(h *holder) { h.Protect(new(source)) },
+		"failed TryProtect": func(h *holder) { h.TryProtect(new(object), new(source)) },
+	}
+	bothFences(t, func(t *testing.T, fence ...Option) {
+		for how, protect := range begin {
+			for until, unprotect := range end {
+				d, o := manual(fence...), new(object)
+				var src source
+				src.Store(o)
+				h := Acquire[object](d)
+				if protect(&h, &src) != o {
+					t.Fatalf("%s returned another pointer", how)
+				}
+				Retire(d, src.Swap(nil), reclaim)
+				if d.Reclaim() != 1 || o.reclaimed.Load() != 0 {
+					t.Errorf("%s does not protect", how)
+				}
+				if unprotect(&h); d.Reclaim() != 0 || o.reclaimed.Load() != 1 {
+					t.Errorf("%s does not end %s", until, how)
+				}
+			}
+		}
+	})
+}
+
+func TestFailedTryProtectReturnsTheCurrentPointer(t *testing.T) {
+	d, stale, current := manual(), new(object), new(object)
+	var src atomic.Pointer[object]
+	src.Store(current)
+	h := Acquire[object](d)
+	if got, ok := h.TryProtect(stale, &src); ok || got != current {
+		t.Errorf("got %p, %v", got, ok)
+	}
+	if Retire(d, stale, reclaim); d.Reclaim() != 0 {
+		t.Error("the stale pointer stays protected")
+	}
+}
+
+func TestSwapHandsAProtectionToAnotherGoroutine(t *testing.T) {
+	d, o := manual(), new(object)
+	from, to := Acquire[object](d), new(Holder[object])
+	from.Reset(o)
+	Retire(d, o, reclaim)
+	from.Swap(to)
+	from.Release()
+	if d.Reclaim() != 1 {
+		t.Error("the protection was lost")
+	}
+	testutil.Parallel(1, func(int, *rand.Rand) { to.Release() })
+	if d.Reclaim() != 0 {
+		t.Error("the protection outlived its holder")
+	}
+}
+
+func TestLiveSlotsAreDistinctAndReused(t *testing.T) {
+	testutil.Procs(t, 1)
+	d := manual()
+	holders := make([]Holder[object], 9)
+	for i := range 5 {
+		holders[i] = Acquire[object](d)
+	}
+	for i := 0; i < 5; i += 2 {
+		holders[i].Release()
+		holders[i].Release()
+	}
+	for i := 5; i < 9; i++ {
+		holders[i] = Acquire[object](d)
+	}
+	live := map[*hazard.Slot]bool{}
+	for i := range holders {
+		live[holders[i].slot] = true
+	}
+	if delete(live, nil); len(live) != 6 || d.Stats().Hazards != 6 {
+		t.Errorf("6 holders have %d slots, of %d", len(live), d.Stats().Hazards)
+	}
+}
+
+func TestReserveKeepsAcquireFromAllocating(t *testing.T) {
+	const each, goroutines = 10, 8
+	d := manual(WithReserve(each * goroutines))
+	holders := make([]Holder[object], each*goroutines)
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	for i := range holders {
+		holders[i] = Acquire[object](d)
+	}
+	runtime.ReadMemStats(&after)
+	// The runtime may allocate a little meanwhile, but not once for each holder.
+	if n := after.Mallocs - before.Mallocs; n >= uint64(len(holders)) && !race.Enabled {
+		t.Errorf("%d allocations", n)
+	}
+	for i := range holders {
+		holders[i].Release()
+	}
+
+	// Slots that sit in one processor's cache must not leave another short.
+	testutil.Parallel(goroutines, func(id int, _ *rand.Rand) {
+		mine := holders[id*each:][:each]
+		for range 200 {
+			for i := range mine {
+				mine[i] = Acquire[object](d)
+			}
+			runtime.Gosched()
+			for i := range mine {
+				mine[i].Release()
+			}
+		}
+	})
+	want := len(holders)
+	for _, l := range d.allLocals() {
+		if l != nil {
+			want += cacheSize
+		}
+	}
+	if got := d.Stats().Hazards; got != want {
+		t.Errorf("%d slots, where %d were reserved", got, want)
+	}
+}
+
+func TestMisusePanics(t *testing.T) {
+	d, o := manual(), new(object)
+	var src atomic.Pointer[object]
+	var empty Holder[object]
+	released, live := Acquire[object](d), Acquire[object](d)
+	released.Release()
+	for _, c := range []struct {
+		cause string
+		f     func()
+	}{
+		{"empty or released", func() { empty.Protect(&src) }},
+		{"empty or released", func() { released.Protect(&src) }},
+		{"empty or released", func() { released.ProtectFunc(src.Load) }},
+		{"empty or released", func() { released.TryProtect(nil, &src) }},
+		{"empty or released", func() { released.Reset(o) }},
+		{"nil source", func() { live.Protect(nil) }},
+		{"nil source", func() { live.TryProtect(o, nil) }},
+		{"nil function", func() { live.ProtectFunc(nil) }},
+		{"nil Holder", func() { live.Swap(nil) }},
+		{"nil reclaim", func() { Retire(d, o, nil) }},
+		{"nil reclaim", func() { NewCell(d, o, nil) }},
+		{"nil function", func() { NewCell(d, o, reclaim).Read(nil) }},
+		{"NewCell", func() { new(Cell[object]).Store(o) }},
+		{"nil Domain", func() { Acquire[object](nil) }},
+		{"nil Domain", func() { Retire(nil, o, reclaim) }},
+		{"zero Option", func() { NewDomain(Option{}) }},
+		{"WithThreshold", func() { WithThreshold(0, 1) }},
+		{"WithThreshold", func() { WithThreshold(1, -1) }},
+		{"WithReserve", func() { WithReserve(-1) }},
+		{"WithMaxDelay", func() { WithMaxDelay(-1) }},
+		{"copy", func() {
+			h := Acquire[object](d)
+			twin := Holder[object]{domain: h.domain, slot: h.slot}
+			h.Release()
+			twin.Release()
+		}},
+	} {
+		testutil.Panics(t, "hp", c.cause, c.f)
+	}
+	empty.Release()
+	empty.Reset(nil)
+	Retire(d, nil, reclaim)
+	if Retire(d, o, reclaim); d.Reclaim() != 0 || d.Stats().Retired != 1 || o.reclaimed.Load() != 1 {
+		t.Errorf("afterwards: %+v", d.Stats())
+	}
+}
+
+// Without its fence, a reader's hazard can still be in its store buffer when the
+// scan reads the slot. The plain fields also let -race check the edges.
+func TestReadersNeverSeeAReclaimedObject(t *testing.T) {
+	bothFences(t, func(t *testing.T, fence ...Option) {
+		type page struct{ dead bool }
+		d := manual(append(fence, WithThreshold(1, 0))...)
+		var src atomic.Pointer[page]
+		src.Store(new(page))
+		h := Acquire[page](d)
+		var bad atomic.Bool
+		stop := testutil.Meanwhile(t, func() {
+			p := h.Protect(&src)
+			for range 20 {
+				if src.Load(); p.dead {
+					bad.Store(true)
+				}
+			}
+			h.Reset(nil)
+		})
+		for range testutil.Scale(100_000) {
+			Retire(d, src.Swap(new(page)), func(p *page) { p.dead = true })
+		}
+		if stop(); bad.Load() {
+			t.Error("a protected object was reclaimed")
+		}
+	})
+}
+
+func TestCell(t *testing.T) {
+	d, a, b := manual(), new(object), new(object)
+	cell := NewCell(d, a, reclaim)
+	cell.Store(a)
+	cell.Read(func(o *object) {
+		if cell.Store(b); o != a || d.Reclaim() != 1 || a.reclaimed.Load() != 0 {
+			t.Error("the resource is not protected while it is read")
+		}
+	})
+	testutil.Panics(t, "test", "reader", func() { cell.Read(func(*object) { panic("test: reader") }) })
+	cell.Store(nil)
+	if d.Reclaim() != 0 || a.reclaimed.Load() != 1 || b.reclaimed.Load() != 1 {
+		t.Errorf("reclaimed %d and %d times", a.reclaimed.Load(), b.reclaimed.Load())
+	}
+	cell.Read(func(o *object) {
+		if o != nil {
+			t.Error("an emptied cell holds something")
+		}
+	})
+	testutil.NoAllocs(t, "Read", func() { cell.Read(func(*object) {}) })
+}
