@@ -1,0 +1,11 @@
+//go:build lmcas_sched
+
+package mcas
+
+// Under the test scheduler, three variables are a large transaction.
+const (
+	linearEntries = 1
+	smallReads    = 2
+	staleRuns     = 1
+	pooledEntries = 256
+)
