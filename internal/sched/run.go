@@ -136,10 +136,10 @@ func (r *Run) Finished(id int) bool { return r.threads[id].body == nil }
 // Next returns the step that an unfinished thread is about to take.
 func (r *Run) Next(id int) Step { return r.threads[id].next }
 
-// Steps returns how many steps the thread has taken.
-func (r *Run) Steps(id int) int { return r.threads[id].steps }
+// Steps returns how many steps the calling thread has taken.
+func Steps() int { return active.current.steps }
 
-// OnNextStep has f called when the calling thread takes its next step. Nil cancels that.
+// OnNextStep has f called when the calling thread takes its next step.
 func OnNextStep(f func()) { active.current.onStep = f }
 
 // Pinned reports whether the calling thread is pinned.

@@ -1,0 +1,81 @@
+//go:build lmcas_sched
+
+package schedules
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"github.com/lmcas/lmcas/internal/probe"
+	"github.com/lmcas/lmcas/tests/internal/objects"
+	"github.com/lmcas/lmcas/tests/internal/schedtest"
+)
+
+func TestEngineFrozen(t *testing.T) {
+	for _, layout := range objects.Layouts {
+		for _, program := range slices.Concat(twoThreads, threeThreads) {
+			if supported(layout, program.text) {
+				t.Run(fmt.Sprintf("%s/%s", program.name, layout), func(t *testing.T) {
+					p := wordProgram(layout, program.text)
+					p.Claim = layout == objects.Mixed
+					schedtest.Freeze(t, p)
+				})
+			}
+		}
+	}
+}
+
+// groupBound is the bound of docs/algorithm.md on the groups that n threads need.
+func groupBound(n int) int { return 2 * (n + 1) * (n + 1) * (n + 1) }
+
+// While thread 0 is frozen, two others make 100,000 operations on its words.
+// Thread 3 only leaves a mark, so that the single-word methods have to help.
+func TestFrozenThreadHoldsBackFewGroups(t *testing.T) {
+	operations := 100_000
+	if testing.Short() {
+		operations = 1000
+	}
+	work := wordOps("cas 00- 11-; cas 11- 00-; swap -0- -0-; sac 0-0 1-1; swap 0-- 0--; snapshot 00-; swap --0 --0; load -0-").Threads[0]
+	marker := wordOps("cas 00- 01-").Threads[0][0]
+	for _, c := range []struct {
+		layout objects.Layout
+		victim string
+		helps  bool
+	}{
+		{objects.Integers, "cas 00- 11-", false},
+		{objects.Pointers, "sac 000 121", false},
+		{objects.Integers, "rotate 00-", false},
+		{objects.Integers, "snapshot 00-", false},
+		{objects.Integers, "load 0--", true},
+		{objects.Pointers, "swap 0-- 1--", true},
+		{objects.Integers, "exchange 0-- 1--", true},
+		{objects.Integers, "cas 0-0 1-1", true},
+	} {
+		t.Run(fmt.Sprintf("%s %s helps=%v", c.layout, c.victim, c.helps), func(t *testing.T) {
+			most := 0
+			p := schedtest.Program{StepLimit: 200 * operations, New: func() schedtest.Case {
+				apply := objects.Words(c.layout).New()
+				worker := func() {
+					for i := range operations / 2 {
+						apply(work[i%len(work)])
+					}
+				}
+				threads := []func(){func() { apply(wordOps(c.victim).Threads[0][0]) }, worker, worker, func() { apply(marker) }}
+				return schedtest.Case{Threads: threads, Check: func() error {
+					// Groups are never destroyed, so this is the most that were needed at once.
+					total, _ := probe.Groups()
+					if most = max(most, total); total > groupBound(len(threads)) {
+						return fmt.Errorf("%d groups, where the bound is %d", total, groupBound(len(threads)))
+					}
+					return wordsAtRest(apply)
+				}}
+			}}
+			if c.helps {
+				p.Script = []schedtest.Stage{{Thread: 3, Until: ownerMarks, Skip: 1}}
+			}
+			schedtest.FreezeThread(t, p, 0)
+			t.Logf("at most %d groups", most)
+		})
+	}
+}

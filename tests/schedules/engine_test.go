@@ -1,0 +1,174 @@
+//go:build lmcas_sched
+
+package schedules
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/lmcas/lmcas/internal/probe"
+	"github.com/lmcas/lmcas/internal/sched"
+	"github.com/lmcas/lmcas/tests/internal/objects"
+	"github.com/lmcas/lmcas/tests/internal/schedtest"
+)
+
+// wordOps reads a program such as "cas 00- 11-; load 0-- | store -0- -1-", in
+// which a bar separates threads. See objects.WordOp. Every word starts at 0.
+func wordOps(text string) (ops schedtest.Ops[objects.WordOp]) {
+	for thread := range strings.SplitSeq(text, "|") {
+		var list []objects.WordOp
+		for op := range strings.SplitSeq(thread, ";") {
+			fields := append(strings.Fields(op), "")
+			list = append(list, objects.WordOp{Method: fields[0], Old: fields[1], New: fields[2]})
+		}
+		ops.Threads = append(ops.Threads, list)
+	}
+	ops.After = loadAll
+	return ops
+}
+
+var loadAll = []objects.WordOp{{Method: "load", Old: "0--"}, {Method: "load", Old: "-0-"}, {Method: "load", Old: "--0"}}
+
+// nothingRetired checks that the engine has let go of everything.
+func nothingRetired[I, O any](func(I) O) error {
+	if total, retired := probe.Groups(); retired > 0 {
+		return fmt.Errorf("%d of %d groups are still retired", retired, total)
+	}
+	return nil
+}
+
+// wordsAtRest also checks that no mark is left. A load that meets none takes one
+// step, or three through the escape table; one that helps takes many more.
+func wordsAtRest(apply func(objects.WordOp) string) error {
+	for _, load := range loadAll {
+		before := sched.Steps()
+		if apply(load); sched.Steps()-before > 3 {
+			return fmt.Errorf("a mark was left behind in %s", load.Old)
+		}
+	}
+	return nothingRetired(apply)
+}
+
+func wordProgram(layout objects.Layout, text string, script ...schedtest.Stage) schedtest.Program {
+	p := schedtest.Linearizable(objects.Words(layout), wordOps(text), wordsAtRest)
+	p.Script = script
+	return p
+}
+
+func supported(layout objects.Layout, text string) bool {
+	return !slices.ContainsFunc(slices.Concat(wordOps(text).Threads...), func(op objects.WordOp) bool { return !layout.Supports(op) })
+}
+
+type namedProgram struct{ name, text string }
+
+var twoThreads = []namedProgram{
+	{"crossed", "cas 00- 01- | cas 00- 10-"},
+	{"opposite orders", "cas 00- 11- | sac 00- 00-"},
+	{"overlap", "cas 000 111 | cas -00 -22"},
+	{"failure beside a winner", "cas 000 111 | store 0-- 1--; cas -00 -22"},
+	{"values return", "cas 00- 11- | swap 0-- 0--; cas1 -1- -0-; load -0-"},
+	{"group reuse", "cas 00- 11-; cas 11- 00- | load 0--; exchange -1- -0-"},
+	{"both reuse", "cas 00- 11-; cas 11- 00- | cas 00- 01-; cas 11- 10-"},
+	{"pair meets a mark", "cas 00- 11- | cas -00 -01; cas 0-1 0-0"},
+	{"snapshot", "snapshot 000 | cas 00- 11-; cas -10 -01"},
+	{"snapshot and stores", "snapshot 00- | store 0-- 1--; store -0- -1-"},
+	{"two snapshots", "snapshot 00- | snapshot -00; swap -0- -1-"},
+	{"updates", "rotate 00- | rotate 0-0; rotate -00"},
+	{"update refuses", "rotate 00- | cas 00- 11-; cas 11- 00-"},
+}
+
+var threeThreads = []namedProgram{
+	{"two helpers", "cas 00- 11- | load 0-- | cas1 -1- -0-"},
+	{"ring", "cas 00- 11- | cas -00 -01 | cas 0-0 0-0"},
+	{"snapshot, writer, reader", "snapshot 00- | cas 00- 11- | load 0--"},
+}
+
+func TestEngine(t *testing.T) {
+	explore := func(layout objects.Layout, claim bool, programs []namedProgram) {
+		for _, program := range programs {
+			if supported(layout, program.text) {
+				t.Run(fmt.Sprintf("%s/%s claim=%v", program.name, layout, claim), func(t *testing.T) {
+					p := wordProgram(layout, program.text)
+					p.Claim = claim
+					schedtest.Explore(t, p, 3)
+				})
+			}
+		}
+	}
+	for _, layout := range objects.Layouts {
+		explore(layout, false, twoThreads)
+	}
+	explore(objects.Integers, true, twoThreads)
+	explore(objects.Integers, false, threeThreads)
+	explore(objects.Pointers, false, threeThreads[:1])
+}
+
+func TestPairAndTagged(t *testing.T) {
+	type op = objects.PairOp
+	load := op{Method: "load"}
+	ops := schedtest.Ops[op]{After: []op{load}, Threads: [][]op{
+		{{Method: "store", New: objects.Two{1, 1}}, {Method: "store"}},
+		{load, {Method: "cas", New: objects.Two{2, 2}}, {Method: "cas", Old: objects.Two{1, 1}, New: objects.Two{2, 1}}},
+	}}
+	for name, p := range map[string]schedtest.Program{
+		"pair":   schedtest.Linearizable(objects.Pair, ops, nothingRetired),
+		"tagged": schedtest.Linearizable(objects.Tagged, ops, nothingRetired),
+	} {
+		t.Run(name, func(t *testing.T) { schedtest.Explore(t, p, 3) })
+		t.Run(name+" frozen", func(t *testing.T) { schedtest.Freeze(t, p) })
+	}
+}
+
+// Places at which scripts pause.
+var (
+	ownerMarks  = schedtest.Before(sched.Modify, "commit")
+	helperMarks = schedtest.Before(sched.Modify, "help", "mark")
+	readsHazard = schedtest.Before(sched.Load, "Scan")
+)
+
+// These begin with a script, and so reach beyond three preemptions.
+func TestEnginePaused(t *testing.T) {
+	afterFirstMark := schedtest.Stage{Thread: 0, Until: ownerMarks, Skip: 1}
+	lateHelper := schedtest.Stage{Thread: 1, Until: helperMarks}
+	for _, c := range []struct {
+		name, text  string
+		script      []schedtest.Stage
+		preemptions int
+	}{
+		{"a compared word is stored to", "cas 00- 01- | store 0-- 1--; load -0-", []schedtest.Stage{afterFirstMark}, 4},
+		{"a helper marks after the value has returned", "cas 00- 11-; store -0- -0- | load 0--; load -0- | load -0-",
+			[]schedtest.Stage{afterFirstMark, lateHelper, {Thread: 0}}, 4},
+		{"a late mark meets a slow helper", "cas 00- 11-; store -0- -0- | load 0-- | load 0--",
+			[]schedtest.Stage{afterFirstMark, lateHelper}, 3},
+		{"a helper is about to fail the group", "cas 00- 11- | store -0- -1-; load 0-- | store -0- -0-", []schedtest.Stage{afterFirstMark}, 3},
+		{"a helper arrives as the group is freed", "cas 00- 01-; cas 01- 00-; cas 00- 01- | load 0-- | load 0--", []schedtest.Stage{
+			afterFirstMark, {Thread: 1, Until: schedtest.Before(sched.Store, "help")}, {Thread: 2},
+			{Thread: 0, Until: schedtest.Before(sched.Store, "reclaim")},
+		}, 3},
+		// Thread 2 makes its hazard pointer last, so a scan reads it first; thread
+		// 0 has read it empty when the protection starts to move there from thread 1.
+		{"a protection moves behind a scan", "cas 00- 10- | load 0-- | load 0--; load -0-", []schedtest.Stage{
+			afterFirstMark, lateHelper,
+			{Thread: 2, Until: schedtest.Before(sched.Store, "help")},
+			{Thread: 0, Until: schedtest.Before(sched.Load, "unshared")},
+			{Thread: 2, Until: schedtest.Before(sched.Load, "Load", "apply"), Skip: 3},
+			{Thread: 0, Until: readsHazard, Skip: 2},
+		}, 3},
+	} {
+		for _, layout := range []objects.Layout{objects.Integers, objects.Pointers} {
+			t.Run(fmt.Sprintf("%s/%s", c.name, layout), func(t *testing.T) {
+				schedtest.Explore(t, wordProgram(layout, c.text, c.script...), c.preemptions)
+			})
+		}
+	}
+}
+
+func TestEngineSampled(t *testing.T) {
+	for _, layout := range objects.Layouts {
+		t.Run(string(layout), func(t *testing.T) { sample(t, objects.Words(layout), 400, wordsAtRest) })
+	}
+	t.Run("pair", func(t *testing.T) { sample(t, objects.Pair, 40, nothingRetired) })
+	t.Run("tagged", func(t *testing.T) { sample(t, objects.Tagged, 40, nothingRetired) })
+}

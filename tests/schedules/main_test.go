@@ -1,0 +1,36 @@
+//go:build lmcas_sched
+
+package schedules
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"runtime/debug"
+	"testing"
+
+	"github.com/lmcas/lmcas/tests/internal/linear"
+	"github.com/lmcas/lmcas/tests/internal/schedtest"
+)
+
+func TestMain(m *testing.M) {
+	debug.SetGCPercent(1000) // every schedule leaves a little garbage, and nothing else lives
+	m.Run()
+	fmt.Printf("schedules: %+v\n", schedtest.Counts)
+}
+
+// sample runs random schedules of random programs of four threads.
+func sample[S, I, O comparable](t *testing.T, object linear.Object[S, I, O], programs int, quiet func(func(I) O) error) {
+	if testing.Short() {
+		programs /= 20
+	}
+	for i := range programs {
+		if !t.Run(fmt.Sprintf("seed %d program %d", *schedtest.Seed, i), func(t *testing.T) {
+			random := rand.New(rand.NewPCG(*schedtest.Seed, uint64(i)))
+			p := schedtest.Linearizable(object, schedtest.RandomOps(object, random, 4, 3), quiet)
+			p.Claim = i%4 == 3
+			schedtest.Sample(t, p, random, 100)
+		}) {
+			return
+		}
+	}
+}
