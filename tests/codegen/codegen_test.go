@@ -1,0 +1,83 @@
+//go:build lmcas_tools
+
+package codegen
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+// build compiles the user's program, and returns a disassembler for it.
+func build(t *testing.T, arch string, disassembler func(binary, function string) *exec.Cmd) func(function string) string {
+	binary := filepath.Join(t.TempDir(), "user")
+	command := exec.Command("go", "build", "-o", binary, "./testdata/user")
+	command.Env = append(os.Environ(), "GOOS=linux", "GOARCH="+arch, "CGO_ENABLED=0")
+	if out, err := command.CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	return func(function string) string {
+		out, err := disassembler(binary, function).CombinedOutput()
+		if err != nil {
+			t.Fatalf("%v\n%s", err, out)
+		}
+		return string(out)
+	}
+}
+
+// expect checks that code has the instructions want, in that order, and none like never.
+func expect(t *testing.T, code, never string, want ...string) {
+	t.Helper()
+	if !regexp.MustCompile(`(?s)`+strings.Join(want, `.*`)).MatchString(code) || regexp.MustCompile(never).MatchString(code) {
+		t.Errorf("want %q and no %q in:\n%s", want, never, code)
+	}
+}
+
+const module = "github.com/lmcas/lmcas"
+
+// Go's own disassembler does not know the LSE instructions, so this one is GNU's.
+func TestArm64AcquiresAndReleases(t *testing.T) {
+	code := build(t, "arm64", func(binary, function string) *exec.Cmd {
+		return exec.Command("aarch64-linux-gnu-objdump", "--disassemble="+function, binary)
+	})
+	const weaker = `\s(casp?[al]?|ldx[rp]|stx[rp])\s`
+	expect(t, code(module+".cas64.abi0"), weaker, `casal\s+x2, x4, \[x0\]`, `ldaxr\s`, `stlxr\s`)
+	expect(t, code(module+".cas128.abi0"), weaker, `caspal\s+x2, x3, x4, x5, \[x0\]`, `ldaxp\s`, `stlxp\s`)
+	// Mark, load helped, store the status, update.
+	expect(t, code(module+".thread.commit"), weaker, `casal\s`, `ldar\s`, `stlr\s`, `casal\s`)
+	expect(t, code("main.loadUint64"), weaker, `ldar\s`)
+
+	// No branch may leave between the exclusive load of a pair and its store.
+	between := regexp.MustCompile(`(?s)ldaxp.*stlxp`).FindString(code(module + ".cas128.abi0"))
+	expect(t, between, `\s(b|b\.\w+|cbn?z|tbn?z|ret)\s`, `ldaxp`)
+}
+
+func TestAmd64FastPaths(t *testing.T) {
+	code := build(t, "amd64", func(binary, function string) *exec.Cmd {
+		return exec.Command("go", "tool", "objdump", "-s", function, binary)
+	})
+	for _, load := range []string{"main.loadUint64", "main.loadInt64", "main.loadPointer"} {
+		expect(t, code(load), `CALL .*\.Load\b`, `MOVQ 0\(AX\)`, `CMP`, `CALL \S+Slow`) // inlined, but for the slow path
+	}
+	expect(t, code(`lmcas\.thread\.commit$`), `\sXCHG`, `LOCK CMPXCHGQ`, `release_amd64.go\S+\s.*MOVQ \$0x1,`, `LOCK CMPXCHGQ`)
+
+	// atom.StoreRelease is a plain store. The hazard must still be written before
+	// the source is loaded again, and cleared only after the object is read.
+	const store = `release_amd64.go:\d+\s+\w+\s+\w+\s+MOVQ `
+	expect(t, code(`hp\.\(\*Holder\[go.shape.int\]\)\.Protect$`), `\s(XCHG|LOCK)`, store, `type.go:\d+\s+\w+\s+\w+\s+MOVQ 0\(`)
+	expect(t, code("main.readProtected"), `\s(XCHG|LOCK)`, `CALL \S+Protect`, `MOVQ 0\(AX\)`, `(`+store+`|CALL \S+Reset)`)
+}
+
+func TestVetReportsCopies(t *testing.T) {
+	source, err := os.ReadFile("testdata/copies/copies.go")
+	if err != nil {
+		t.Fatal(err)
+	}
+	out, _ := exec.Command("go", "vet", "./testdata/copies").CombinedOutput() // it is meant to fail
+	if got, want := strings.Count(string(out), "passes lock by value"), strings.Count(string(source), "\nfunc "); got != want {
+		t.Errorf("%d reports of %d:\n%s", got, want, out)
+	}
+}

@@ -1,0 +1,3 @@
+// Package histories compares every type with its sequential model: on one
+// goroutine with rapid, and on real threads with porcupine.
+package histories

@@ -1,0 +1,3 @@
+// Package races checks what the race detector reports about programs that use
+// the library. It has tests only under -race.
+package races

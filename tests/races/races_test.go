@@ -1,0 +1,171 @@
+//go:build race
+
+package races
+
+import (
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"runtime"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/lmcas/lmcas"
+	"github.com/lmcas/lmcas/container/deque"
+	"github.com/lmcas/lmcas/container/queue"
+	"github.com/lmcas/lmcas/container/stack"
+	"github.com/lmcas/lmcas/container/wrrm"
+	"github.com/lmcas/lmcas/hp"
+	"github.com/lmcas/lmcas/internal/testutil"
+	"github.com/lmcas/lmcas/mcas"
+)
+
+// A signal is one way to tell another goroutine something, through new variables.
+type signal func() (send func(), received func() bool)
+
+func viaWords(send func(a, b *lmcas.Uint64), received func(a, b *lmcas.Uint64) bool) signal {
+	return func() (func(), func() bool) {
+		w := new([2]lmcas.Uint64)
+		return func() { send(&w[0], &w[1]) }, func() bool { return received(&w[0], &w[1]) }
+	}
+}
+
+func viaList[C any](build func() C, push func(C, int), pop func(C) (int, bool)) signal {
+	return func() (func(), func() bool) {
+		c := build()
+		return func() { push(c, 1) }, func() bool { _, ok := pop(c); return ok }
+	}
+}
+
+func setBoth(a, b *lmcas.Uint64)     { lmcas.CompareAndSwap(a.Change(0, 1), b.Change(0, 1)) }
+func loaded(_, b *lmcas.Uint64) bool { return b.Load() == 1 }
+
+var signals = map[string]signal{
+	"Store":              viaWords(func(_, b *lmcas.Uint64) { b.Store(1) }, loaded),
+	"CompareAndExchange": viaWords(func(_, b *lmcas.Uint64) { b.CompareAndExchange(0, 1) }, func(_, b *lmcas.Uint64) bool { return b.CompareAndExchange(2, 2) == 1 }),
+	"CompareAndSwap":     viaWords(setBoth, loaded),
+	"Expect":             viaWords(setBoth, func(a, b *lmcas.Uint64) bool { return lmcas.CompareAndSwap(a.Expect(1), b.Expect(1)) }),
+	"a failure":          viaWords(setBoth, func(a, b *lmcas.Uint64) bool { return !lmcas.CompareAndSwap(a.Expect(0), b.Expect(0)) }),
+	"Snapshot":           viaWords(setBoth, func(a, b *lmcas.Uint64) bool { return lmcas.Snapshot(nil, a, b)[0] == 1 }),
+	"Update": viaWords(func(a, b *lmcas.Uint64) {
+		lmcas.Update([]*lmcas.Uint64{a, b}, func(v []uint64) bool { v[1] = 1; return true })
+	}, loaded),
+	"Pointer": func() (func(), func() bool) {
+		var p, q lmcas.Pointer[int]
+		return func() { lmcas.CompareAndSwap(p.Change(nil, new(int)), q.Expect(nil)) },
+			func() bool { return lmcas.SnapshotPointers(nil, &p, &q)[0] != nil }
+	},
+	"Uint64Pair": func() (func(), func() bool) {
+		var p lmcas.Uint64Pair
+		return func() { p.Store(1, 1) }, func() bool { v, _ := p.Load(); return v == 1 }
+	},
+	"Tagged": func() (func(), func() bool) {
+		var p lmcas.Tagged[int]
+		return func() { p.Store(nil) }, func() bool { _, tag := p.Load(); return tag == 1 }
+	},
+	"Cell": func() (func(), func() bool) {
+		c := hp.NewCell(shared, nil, func(*int) {})
+		return func() { c.Store(new(int)) }, func() (ok bool) { c.Read(func(p *int) { ok = p != nil }); return ok }
+	},
+	"stack": viaList(stack.New[int], (*stack.Stack[int]).Push, (*stack.Stack[int]).Pop),
+	"queue": viaList(queue.New[int], (*queue.Queue[int]).Push, (*queue.Queue[int]).Pop),
+	"Deque": viaList(deque.New[int], (*deque.Deque[int]).PushBack, (*deque.Deque[int]).PopFront),
+	"Bounded": viaList(func() *deque.Bounded[int] { return deque.NewBounded[int](1) },
+		func(b *deque.Bounded[int], v int) { b.PushBack(v) }, (*deque.Bounded[int]).Front),
+	"wrrm": viaList(wrrm.New[int, int],
+		func(m *wrrm.Map[int, int], v int) { m.Store(0, v) }, func(m *wrrm.Map[int, int]) (int, bool) { return m.Load(0) }),
+	"mcas": func() (func(), func() bool) {
+		var a, b mcas.Var[int]
+		return func() { _ = mcas.Atomically(func(tx *mcas.Tx) error { a.Set(tx, b.Get(tx)+1); return nil }) },
+			func() (ok bool) {
+				_ = mcas.Atomically(func(tx *mcas.Tx) error { ok = a.Get(tx)+b.Get(tx) == 1; return nil })
+				return ok
+			}
+	},
+}
+
+// Its threshold is never reached, so no goroutine runs another's callbacks.
+var shared = hp.NewDomain(hp.WithThreshold(1<<30, 0), hp.WithMaxDelay(0))
+
+func TestPublishedDataIsNotReported(t *testing.T) {
+	for name, signal := range signals {
+		t.Run(name, func(t *testing.T) {
+			for range 200 {
+				send, received := signal()
+				var data int
+				go func() { data = 1; send() }()
+				for !received() {
+					runtime.Gosched()
+				}
+				if data != 1 {
+					t.Fatal("the data did not arrive")
+				}
+			}
+		})
+	}
+}
+
+// Helpers touch words that only the owner has been told of.
+func TestHelpersAreNotReported(t *testing.T) {
+	testutil.Procs(t, 8)
+	var hot lmcas.Uint64
+	var wins atomic.Uint64
+	testutil.Parallel(8, func(int, *rand.Rand) {
+		n := uint64(0)
+		for range 300 {
+			private := make([]lmcas.Uint64, 40)
+			clear(private) // a plain write, before first use
+			v := hot.Load()
+			records := []lmcas.Record{hot.Change(v, v+1)}
+			for i := range private {
+				records = append(records, private[i].Change(0, 1))
+			}
+			if lmcas.CompareAndSwap(records...) {
+				n++
+			}
+		}
+		wins.Add(n)
+	})
+	if hot.Load() != wins.Load() {
+		t.Errorf("%d successes counted to %d", wins.Load(), hot.Load())
+	}
+}
+
+// Two goroutines take turns on one processor, and so use the same group, slots and
+// buffers. They share no variable of the library's, so their race is real.
+func TestRealRaceIsStillReported(t *testing.T) {
+	const variable = "LMCAS_RACE_THROUGH"
+	if name := os.Getenv(variable); name != "" {
+		runtime.GOMAXPROCS(1)
+		use := func() {
+			send, received := signals[name]()
+			send()
+			received()
+		}
+		use()
+		var data int
+		var wg sync.WaitGroup
+		start := make(chan struct{})
+		for range 2 {
+			wg.Go(func() { <-start; use(); racyIncrement(&data); use() })
+		}
+		close(start)
+		wg.Wait()
+		return
+	}
+	for name := range signals {
+		t.Run(name, func(t *testing.T) {
+			command := exec.Command(os.Args[0], "-test.run=^TestRealRaceIsStillReported$")
+			command.Env = append(os.Environ(), variable+"="+name, "GORACE=atexit_sleep_ms=0")
+			out, err := command.CombinedOutput()
+			if err == nil || strings.Count(string(out), "WARNING: DATA RACE") < 1 || !strings.Contains(string(out), "racyIncrement") {
+				t.Errorf("the race went unreported (%v):\n%s", err, out)
+			}
+		})
+	}
+}
+
+//go:noinline
+func racyIncrement(n *int) { *n++ }

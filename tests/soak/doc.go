@@ -1,0 +1,5 @@
+// Package soak runs the whole library at once on real threads, under constant
+// collection and a changing GOMAXPROCS:
+//
+//	go test ./tests/soak -v -soak 10m -timeout 0
+package soak
