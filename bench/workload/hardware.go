@@ -1,0 +1,96 @@
+package workload
+
+import (
+	"runtime"
+	"sync/atomic"
+
+	"github.com/lmcas/lmcas"
+)
+
+func hardwareCases(Grid) (cases []Case) {
+	for miss, name := range []string{"succeeding", "failing"} {
+		// Each counts from the word's value, with an expected value that is off by miss.
+		wrong := uint64(miss) << 40
+		counter := func(name string, setUp func() (load func() uint64, loop func(from, to uint64))) Contestant {
+			return throughput(name, 1, func() state {
+				load, loop := setUp()
+				return state{
+					only(func(n int) { loop(load(), load()+uint64(n)) }),
+					func(operations int) error { return expect("the word", load(), uint64(operations*(1-miss))) },
+				}
+			})
+		}
+		cases = append(cases, Case{Name: name, Contestants: []Contestant{
+			counter("sync/atomic", func() (func() uint64, func(from, to uint64)) {
+				w := alone[atomic.Uint64]()
+				return w.Load, func(from, to uint64) {
+					for v := from; v < to; v++ {
+						w.CompareAndSwap(v+wrong, v+1)
+					}
+				}
+			}),
+			counter("Word.CompareAndSwap", func() (func() uint64, func(from, to uint64)) {
+				w := alone[lmcas.Uint64]()
+				return w.Load, func(from, to uint64) {
+					for v := from; v < to; v++ {
+						w.CompareAndSwap(v+wrong, v+1)
+					}
+				}
+			}),
+			counter("Word.CompareAndExchange", func() (func() uint64, func(from, to uint64)) {
+				w := alone[lmcas.Uint64]()
+				return w.Load, func(from, to uint64) {
+					for v := from; v < to; v++ {
+						w.CompareAndExchange(v+wrong, v+1)
+					}
+				}
+			}),
+			counter("Uint64Pair", func() (func() uint64, func(from, to uint64)) {
+				p := alone[lmcas.Uint64Pair]()
+				return func() uint64 { v1, v2 := p.Load(); return (v1 + v2) / 2 }, func(from, to uint64) {
+					for v := from; v < to; v++ {
+						p.CompareAndSwap(v, v+wrong, v+1, v+1)
+					}
+				}
+			}),
+		}, Ratios: []Ratio{
+			{Ours: "Word.CompareAndSwap", Baseline: "sync/atomic"},
+			{Ours: "Word.CompareAndExchange", Baseline: "sync/atomic"},
+			{Ours: "Uint64Pair", Baseline: "sync/atomic"},
+		}})
+	}
+	// This is what contention costs here. On a virtual machine it can change
+	// severalfold from one run to the next, and every contended figure with it.
+	if runtime.GOMAXPROCS(0) > 1 && runtime.NumCPU() > 1 {
+		cases = append(cases, Case{Name: "a word between two cores", Contestants: []Contestant{
+			throughput("round trip", 1, pingPong),
+			throughput("one core", 1, func() state {
+				w := alone[atomic.Int64]()
+				return state{only(func(n int) {
+					for range 2 * n {
+						w.Add(1)
+					}
+				}), func(operations int) error { return expect("the word", w.Load(), int64(2*operations)) }}
+			}),
+		}, Ratios: against("round trip", "one core")})
+	}
+	return cases
+}
+
+// pingPong has a partner answer each odd value with the next.
+func pingPong() state {
+	w := alone[atomic.Int64]()
+	go func() {
+		for v := int64(0); v >= 0; v = w.Load() {
+			if v%2 == 1 {
+				w.Add(1)
+			}
+		}
+	}()
+	return state{only(func(n int) {
+		for range n {
+			for sent := w.Add(1); w.Load() == sent; {
+			}
+		}
+	}), func(operations int) error { return expect("the word", w.Swap(-2), int64(2*operations)) }}
+}

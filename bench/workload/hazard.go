@@ -1,0 +1,140 @@
+package workload
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
+
+	"github.com/lmcas/lmcas/container/wrrm"
+	"github.com/lmcas/lmcas/hp"
+)
+
+// reading is a contestant whose every read must yield 1. Its loop returns their sum.
+func reading(name string, goroutines int, setUp func() func(n int) int) Contestant {
+	return throughput(name, goroutines, func() state {
+		read, total := setUp(), alone[atomic.Int64]()
+		return state{
+			only(func(n int) { total.Add(int64(read(n))) }),
+			func(operations int) error { return expect("the sum read", total.Load(), int64(operations)) },
+		}
+	})
+}
+
+func protectAndReset(options ...hp.Option) func() func(int) int {
+	return func() func(int) int {
+		domain, source := hp.NewDomain(options...), alone[atomic.Pointer[int]]()
+		source.Store(new(1))
+		return func(n int) (sum int) {
+			h := hp.Acquire[int](domain)
+			for range n {
+				sum += *h.Protect(source)
+				h.Reset(nil)
+			}
+			h.Release()
+			return sum
+		}
+	}
+}
+
+func readLocked() func(int) int {
+	mutex, resource := alone[sync.RWMutex](), new(1)
+	return func(n int) (sum int) {
+		for range n {
+			mutex.RLock()
+			sum += *resource
+			mutex.RUnlock()
+		}
+		return sum
+	}
+}
+
+func readCell() func(int) int {
+	cell := hp.NewCell(hp.NewDomain(), new(1), func(*int) {})
+	return func(n int) (sum int) {
+		for range n {
+			cell.Read(func(p *int) { sum += *p })
+		}
+		return sum
+	}
+}
+
+const keys = 1000
+
+func readWRRM() func(int) int {
+	m := wrrm.New[int, int]()
+	for key := range keys {
+		m.Store(key, 1)
+	}
+	return func(n int) (sum int) {
+		for i := range n {
+			v, _ := m.Load(i * 7 % keys)
+			sum += v
+		}
+		return sum
+	}
+}
+
+func readSyncMap() func(int) int {
+	m := new(sync.Map)
+	for key := range keys {
+		m.Store(key, 1)
+	}
+	return func(n int) (sum int) {
+		for i := range n {
+			v, _ := m.Load(i * 7 % keys)
+			sum += v.(int)
+		}
+		return sum
+	}
+}
+
+// retiring retires objects from a free list, while each holder protects one of its own.
+func retiring(holders int) Contestant {
+	return throughput(fmt.Sprint(holders, " holders"), 1, func() state {
+		domain := hp.NewDomain(hp.WithMaxDelay(0)) // so that callbacks stay on this goroutine
+		protected := make([]int, holders)
+		for i := range protected {
+			h := hp.Acquire[int](domain)
+			h.Reset(&protected[i])
+		}
+		var free []*int
+		reclaimed := 0
+		reclaim := func(p *int) { free = append(free, p); reclaimed++ }
+		return state{only(func(n int) {
+			for range n {
+				if len(free) == 0 {
+					free = append(free, new(int))
+				}
+				p := free[len(free)-1]
+				free = free[:len(free)-1]
+				hp.Retire(domain, p, reclaim)
+			}
+		}), func(operations int) error {
+			pending := domain.Reclaim()
+			return errors.Join(expect("pending", pending, 0), expect("the count reclaimed", reclaimed, operations))
+		}}
+	})
+}
+
+func hazardCases(Grid) []Case {
+	cases := []Case{
+		{Name: "Protect and Reset", Contestants: []Contestant{
+			reading("hp", 1, protectAndReset()), reading("hp, full fences", 1, protectAndReset(hp.WithFullFences())), reading("RWMutex", 1, readLocked),
+		}, Ratios: []Ratio{{Ours: "hp", Baseline: "RWMutex", Target: 0.25}, {Ours: "hp, full fences", Baseline: "RWMutex"}}},
+		{Name: "Cell.Read, 2 readers", Contestants: []Contestant{reading("hp", 2, readCell), reading("RWMutex", 2, readLocked)},
+			Ratios: []Ratio{{Ours: "hp", Baseline: "RWMutex", Target: 0.5}}},
+		{Name: "Load, 2 readers, 1000 keys", Contestants: []Contestant{reading("wrrm", 2, readWRRM), reading("sync.Map", 2, readSyncMap)},
+			Ratios: []Ratio{{Ours: "wrrm", Baseline: "sync.Map", Target: 1}}},
+		{Name: "Retire", Contestants: []Contestant{retiring(1000), retiring(100)},
+			Ratios: []Ratio{{Ours: "1000 holders", Baseline: "100 holders", Target: 1.5}}},
+	}
+	for _, goroutines := range []int{1, 100} {
+		cases = append(cases, Case{
+			Name:        fmt.Sprintf("push and pop, %d goroutines", goroutines),
+			Contestants: []Contestant{hpStack.cycle(goroutines, 0), hpQueue.cycle(goroutines, 0), lockedRing.cycle(goroutines, 0)},
+			Ratios:      append(against(hpStack.name, lockedRing.name), against(hpQueue.name, lockedRing.name)...),
+		})
+	}
+	return cases
+}

@@ -1,0 +1,117 @@
+package workload
+
+import (
+	"fmt"
+	"sync/atomic"
+
+	"github.com/anacrolix/stm"
+
+	"github.com/lmcas/lmcas/mcas"
+)
+
+type variable = mcas.Var[uint64]
+
+func newVars(n int) []*variable {
+	vars := make([]*variable, n)
+	for i := range vars {
+		vars[i] = mcas.NewVar[uint64](0)
+	}
+	return vars
+}
+
+func sumVars(vars []*variable) (sum uint64) {
+	atomically(func(tx *mcas.Tx) {
+		sum = 0
+		for _, v := range vars {
+			sum += v.Get(tx)
+		}
+	})
+	return sum
+}
+
+func atomically(body func(*mcas.Tx)) {
+	if err := mcas.Atomically(func(tx *mcas.Tx) error { body(tx); return nil }); err != nil {
+		panic(err)
+	}
+}
+
+func increment(tx *mcas.Tx, v *variable) { v.Set(tx, v.Get(tx)+1) }
+
+// incrementing adds one to each of the same k variables, in every transaction.
+func incrementing(name string, goroutines, k int) Contestant {
+	return throughput(name, goroutines, func() state {
+		vars := newVars(k)
+		return state{only(func(n int) {
+			for range n {
+				atomically(func(tx *mcas.Tx) {
+					for _, v := range vars {
+						increment(tx, v)
+					}
+				})
+			}
+		}), counted(k, func() uint64 { return sumVars(vars) })}
+	})
+}
+
+func incrementingSTM(goroutines int) Contestant {
+	return throughput("anacrolix/stm", goroutines, func() state {
+		a, b := stm.NewVar(uint64(0)), stm.NewVar(uint64(0))
+		transfer := stm.VoidOperation(func(tx *stm.Tx) {
+			tx.Set(a, tx.Get(a).(uint64)+1)
+			tx.Set(b, tx.Get(b).(uint64)+1)
+		})
+		return state{only(func(n int) {
+			for range n {
+				stm.Atomically(transfer)
+			}
+		}), counted(2, func() uint64 { return stm.AtomicGet(a).(uint64) + stm.AtomicGet(b).(uint64) })}
+	})
+}
+
+// summing sums k variables that add up to 1, while so many writers move units between them.
+func summing(name string, goroutines, k, writers int) Contestant {
+	return throughput(name, goroutines, func() state {
+		vars, stop, total := newVars(k), alone[atomic.Bool](), alone[atomic.Uint64]()
+		vars[0].Store(1)
+		for id := range writers {
+			go func() {
+				for r := newRandom(id); !stop.Load(); {
+					from, to := vars[r.below(k, false)], vars[r.below(k, false)]
+					atomically(func(tx *mcas.Tx) { from.Set(tx, from.Get(tx)-1); increment(tx, to) })
+				}
+			}()
+		}
+		return state{only(func(n int) {
+			var sum uint64
+			for range n {
+				sum += sumVars(vars)
+			}
+			total.Add(sum)
+		}), func(operations int) error {
+			stop.Store(true)
+			return counted(1, total.Load)(operations)
+		}}
+	})
+}
+
+func transactionCases(Grid) (cases []Case) {
+	for _, goroutines := range []int{1, 2, 100} {
+		cases = append(cases, Case{
+			Name: fmt.Sprintf("2 variables, %d goroutines", goroutines),
+			Contestants: []Contestant{
+				incrementing("mcas", goroutines, 2), incrementingSTM(goroutines), transfer{goroutines: goroutines, words: 2, k: 2}.oneMutex(),
+			},
+			Ratios: []Ratio{{Ours: "mcas", Baseline: "anacrolix/stm", Target: 0.25}, {Ours: "mcas", Baseline: "one mutex"}},
+		})
+	}
+	two := func(name string, target float64, ours, baseline Contestant) Case {
+		return Case{Name: name, Longer: 2, Contestants: []Contestant{ours, baseline},
+			Ratios: []Ratio{{Ours: ours.Name, Baseline: baseline.Name, Target: target}}}
+	}
+	return append(cases,
+		two("reading 4 variables", 1/1.8, summing("2 goroutines", 2, 4, 0), summing("1 goroutine", 1, 4, 0)),
+		two("reading many", 15, summing("10,000 variables", 1, 10_000, 0), summing("1,000 variables", 1, 1000, 0)),
+		two("writing many", 15, incrementing("10,000 variables", 1, 10_000), incrementing("1,000 variables", 1, 1000)),
+		two("reading 1,000", 0, summing("beside a busy writer", 1, 1000, 1), summing("alone", 1, 1000, 0)),
+	)
+}

@@ -1,0 +1,165 @@
+// Package workload defines every benchmark once, for the tool and for go test -bench.
+package workload
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+)
+
+// An Experiment is a named family of cases.
+type Experiment struct {
+	Name, Title string
+	Axis        string // what the cases' X is, if they have one
+	Cases       func(Grid) []Case
+}
+
+// Experiments lists them all.
+var Experiments = []Experiment{
+	{"hardware", "Single- and double-word compare-and-swap", "", hardwareCases},
+	{"size", "One operation, one goroutine", "words", sizeCases},
+	{"first", "The first operation of a process", "words", firstCallCases},
+	{"counters", "N counters updated together, with D rounds of work", "goroutines", counterCases},
+	{"update", "Update under contention", "", updateCases},
+	{"transfers", "Random transfers", "words", transferCases},
+	{"reads", "Read-mostly mixes", "", readCases},
+	{"latency", "Latency", "", latencyCases},
+	{"hp", "Hazard pointers and their containers", "", hazardCases},
+	{"deque", "Deques", "", dequeCases},
+	{"mcas", "Transactions", "", transactionCases},
+}
+
+// A Grid is the sizes at which the experiments that have an axis run.
+type Grid struct {
+	Sizes      []int // words in one operation
+	Words      []int // words among which transfers choose
+	Goroutines []int // that update the counters
+	Work       []time.Duration
+}
+
+// Short takes about two minutes; Full is for docs/performance.md.
+var (
+	Short = Grid{[]int{2, 8, 64, 128}, []int{2, 1024, 1_000_000}, []int{4, 100}, []time.Duration{0, time.Microsecond}}
+	Full  = Grid{
+		[]int{2, 4, 8, 16, 32, 64, 128}, []int{2, 16, 128, 1024, 32_768, 1_000_000}, []int{4, 10, 25, 50, 100},
+		[]time.Duration{0, 100 * time.Nanosecond, time.Microsecond},
+	}
+)
+
+// A Case is some contestants that take turns, and the ratios between them to report.
+type Case struct {
+	Name        string
+	Panel       string // with X, its place in the experiment's chart
+	X           int
+	Longer      int // if set, each turn takes this many times the usual
+	Contestants []Contestant
+	Ratios      []Ratio
+}
+
+// A Ratio is one contestant's figure over another's, so lower is better.
+type Ratio struct {
+	Ours, Baseline string
+	Target         float64 // at most, if not 0
+	Metric         string  // Time, if empty
+}
+
+// against compares ours with each baseline, with no target.
+func against(ours string, baselines ...string) (ratios []Ratio) {
+	for _, b := range baselines {
+		ratios = append(ratios, Ratio{Ours: ours, Baseline: b})
+	}
+	return ratios
+}
+
+// A Contestant sets up fresh state, measures one turn, and checks the final state.
+type Contestant struct {
+	Name string
+	Turn func(Budget) (Result, error)
+}
+
+// A Budget ends a turn after so many operations or, if that is 0, so much time.
+type Budget struct {
+	Operations int
+	Time       time.Duration
+}
+
+// A Result is how many operations a turn made, and its figures by unit.
+type Result struct {
+	Operations int
+	Metrics    map[string]float64
+}
+
+// Units of a Result's figures.
+const (
+	Time  = "ns/op"         // elapsed time over the operations of all goroutines together
+	Share = "slowest-share" // the operations of the goroutine that made fewest, over the mean
+)
+
+// A worker makes n operations on behalf of one goroutine. The loop is inside it,
+// so that no contestant pays for a call through a function value each time.
+type worker func(n int)
+
+// A state is what a contestant's goroutines share.
+type state struct {
+	worker func(id int) worker
+	check  func(operations int) error
+}
+
+// only is state.worker for a worker that needs nothing of its own.
+func only(w worker) func(int) worker { return func(int) worker { return w } }
+
+func expect[T comparable](what string, got, want T) error {
+	if got != want {
+		return fmt.Errorf("%s is %v, not %v", what, got, want)
+	}
+	return nil
+}
+
+// throughput is a contestant whose goroutines all work as fast as they can.
+func throughput(name string, goroutines int, setUp func() state) Contestant {
+	return Contestant{name, func(budget Budget) (Result, error) {
+		s := setUp()
+		counts := make([]int, goroutines)
+		var start time.Time
+		var wg sync.WaitGroup
+		begin := make(chan struct{})
+		for id := range counts {
+			work := s.worker(id)
+			wg.Go(func() {
+				<-begin
+				if budget.Operations > 0 {
+					counts[id] = (budget.Operations + id) / goroutines
+					work(counts[id])
+				} else {
+					counts[id] = workUntil(work, start, budget.Time, id == 0)
+				}
+			})
+		}
+		start = time.Now()
+		close(begin)
+		wg.Wait()
+		elapsed, total := time.Since(start), 0
+		for _, n := range counts {
+			total += n
+		}
+		metrics := map[string]float64{Time: float64(elapsed) / float64(total)}
+		if goroutines > 1 && budget.Operations == 0 {
+			metrics[Share] = float64(slices.Min(counts)*goroutines) / float64(total)
+		}
+		return Result{total, metrics}, s.check(total)
+	}}
+}
+
+// workUntil works in batches, which grow until reading the clock costs nothing.
+func workUntil(work worker, start time.Time, limit time.Duration, atLeastOnce bool) (operations int) {
+	for batch, now := 1, time.Since(start); now < limit || atLeastOnce && operations == 0; {
+		work(batch)
+		operations += batch
+		before := now
+		if now = time.Since(start); now-before < 20*time.Microsecond {
+			batch *= 2
+		}
+	}
+	return operations
+}
