@@ -16,6 +16,8 @@
 // middle of one delays the others by a bounded wait, after which they finish or
 // undo its work. The exception is running out of ids, which takes hundreds of
 // goroutines stalled inside operations at once; others then yield and retry.
+// The Go runtime takes short locks of its own when the library allocates and,
+// under the purego tag, on a processor's first operation after a collection.
 //
 // An operation on k words that meets no other takes 2k atomic instructions, as
 // k mutexes do. Two words that share an aligned 16 bytes take one on amd64 and
@@ -23,7 +25,8 @@
 //
 // In the terms of the Go memory model, operations behave as though executed in
 // one sequentially consistent order, and a write synchronizes before any
-// operation that observes it. The race detector is told exactly that.
+// operation that observes it. The race detector is told so. It is told more,
+// and may miss a race, only where operations meet on the same words.
 //
 // # Rules
 //

@@ -29,6 +29,7 @@ func fillGeneric(to []record, from []Record) (found findings) {
 		if word.load() != old {
 			found |= doubtful
 		}
+		to[i].compareOnly = from[i].compareOnly
 		to[i].address, to[i].old, to[i].new = hide(word.address), old.hidden(), new.hidden()
 	}
 	return found

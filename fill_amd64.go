@@ -1,4 +1,4 @@
-//go:build !purego && !lmcas_sched
+//go:build !purego && !race && !lmcas_sched
 
 package lmcas
 

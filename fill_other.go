@@ -1,4 +1,4 @@
-//go:build !amd64 || purego || lmcas_sched
+//go:build !amd64 || purego || race || lmcas_sched
 
 package lmcas
 

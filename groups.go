@@ -68,6 +68,7 @@ func (t thread) commit(g *group) bool {
 	// A helper that sets helped after this load finds every word marked, and can
 	// only agree. One that set it before may be about to fail the group.
 	if i == len(records) && !g.helped.Load() {
+		g.relay()
 		atom.StoreRelease(&g.status, succeeded) // the linearization point
 		for i := range records {
 			if r := &records[i]; r.word().isPointer() {
@@ -145,6 +146,7 @@ func (g *group) mark(own mark, i int) (int, conflict) {
 			i++
 		}
 	}
+	g.relay()
 	g.status.CompareAndSwap(undecided, succeeded) // the linearization point
 	return i, conflict{}
 }

@@ -76,6 +76,9 @@ func execute(records []Record) (swapped bool) {
 		return false
 	case len(records) == 1:
 		old, new := records[0].unpack()
+		if records[0].compareOnly.IsSet() { // the race detector would take a swap for a write
+			return records[0].word.read() == old
+		}
 		return records[0].word.exchange(old, new) == old
 	}
 	releaseWords(records)

@@ -63,7 +63,12 @@ func (p *Uint64Pair) CompareAndSwap(old1, old2, new1, new2 uint64) (swapped bool
 	if !hasPair {
 		return CompareAndSwap(first.Change(old1, new1), second.Change(old2, new2))
 	}
-	race.Release(first)
+	if race.Enabled { // which must not take a failure for a write
+		if v1, v2 := p.Load(); v1 != old1 || v2 != old2 {
+			return false
+		}
+		race.Release(first)
+	}
 	seen1, seen2 := exchangePair(&first.bits, old1, old2, new1, new2)
 	race.Acquire(first)
 	return seen1 == old1 && seen2 == old2

@@ -58,18 +58,20 @@ func (g *group) open(n int, capturing bool) {
 // sets helped after this load then finds the owner's marks gone.
 func (g *group) unshared() bool { return !g.helped.Load() }
 
-// retire gives up t's group, which was helped, after its update phase.
+// retire gives up a group that was helped, after its owner's update phase.
 //
 //go:norace
 func (t thread) retire(g *group, records []Record) {
-	if len(records) > cap(g.keep) {
-		g.keep = make([]Record, max(len(records), roomRecords))
+	if threads[t].group == g {
+		threads[t].group = nil
+	}
+	if g.keep == nil {
+		g.keep = make([]Record, roomRecords)
 	}
 	g.keep = g.keep[:len(records)]
 	for i := range records {
 		g.keep[i] = records[i]
 	}
-	threads[t].group = nil
 	retired.Push(&g.node)
 	t.scan()
 }

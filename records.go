@@ -44,8 +44,9 @@ func (r *Record) unpack() (old, new value) {
 // operation ends, and from then on, if anyone has helped, in group.keep. They
 // stay in place because that makes them escape, and the heap does not move.
 type record struct {
-	address  uint64
-	old, new uint64
+	compareOnly race.Flag
+	address     uint64
+	old, new    uint64
 
 	// tag is the one helper's mark that counts in this word, or 0 if the
 	// owner's does. Any other mark of the group is late.
@@ -76,24 +77,4 @@ func (r *record) value(bits uint64) value {
 		return value{pointer: (*byte)(reveal(bits))}
 	}
 	return value{bits: bits}
-}
-
-// releaseWords and acquireWords give the race detector the edges that
-// sync/atomic would, on either side of work that it does not see.
-func releaseWords(records []Record) {
-	if race.Enabled {
-		for i := range records {
-			if r := &records[i]; !r.compareOnly.IsSet() {
-				race.Release(r.word.first())
-			}
-		}
-	}
-}
-
-func acquireWords(records []Record) {
-	if race.Enabled {
-		for i := range records {
-			race.Acquire(records[i].word.first())
-		}
-	}
 }

@@ -100,8 +100,15 @@ func enterGroup(n int, capturing bool) (thread, *group) {
 func (t thread) leaveGroup(g *group, records []Record) {
 	if g.unshared() {
 		g.records = g.room[:]
-	} else {
-		t.retire(g, records)
+		t.leave()
+		return
 	}
+	if len(records) > roomRecords { // as in enterGroup, allocate unpinned
+		threads[t].group = nil
+		t.leave()
+		g.keep = make([]Record, 0, len(records))
+		t = enter()
+	}
+	t.retire(g, records)
 	t.leave()
 }

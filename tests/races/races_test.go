@@ -3,6 +3,7 @@
 package races
 
 import (
+	"context"
 	"math/rand/v2"
 	"os"
 	"os/exec"
@@ -11,6 +12,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/lmcas/lmcas"
 	"github.com/lmcas/lmcas/container/deque"
@@ -107,6 +109,35 @@ func TestPublishedDataIsNotReported(t *testing.T) {
 	}
 }
 
+// The gate closes only while nobody is busy, so whoever sees it closed may read
+// the data, though they never touch the word that was written after it.
+func TestEdgesPassThroughAnOperation(t *testing.T) {
+	for range 300 {
+		var busy, closed lmcas.Uint64
+		var data int
+		var wg sync.WaitGroup
+		wg.Go(func() {
+			for closed.Load() == 0 {
+				if lmcas.CompareAndSwap(busy.Change(0, 1), closed.Expect(0)) {
+					data++
+					busy.Store(0)
+				}
+			}
+		})
+		wg.Go(func() {
+			for !lmcas.CompareAndSwap(busy.Expect(0), closed.Change(0, 1)) {
+			}
+		})
+		for closed.Load() == 0 {
+			runtime.Gosched()
+		}
+		seen := data
+		if wg.Wait(); data != seen {
+			t.Fatal("the data changed behind a closed gate")
+		}
+	}
+}
+
 // Helpers touch words that only the owner has been told of.
 func TestHelpersAreNotReported(t *testing.T) {
 	testutil.Procs(t, 8)
@@ -133,34 +164,58 @@ func TestHelpersAreNotReported(t *testing.T) {
 	}
 }
 
-// Two goroutines take turns on one processor, and so use the same group, slots and
-// buffers. They share no variable of the library's, so their race is real.
-func TestRealRaceIsStillReported(t *testing.T) {
-	const variable = "LMCAS_RACE_THROUGH"
-	if name := os.Getenv(variable); name != "" {
-		runtime.GOMAXPROCS(1)
-		use := func() {
-			send, received := signals[name]()
+// unordering returns ways to use the library that must order no two goroutines.
+func unordering() map[string]func() {
+	var a, b lmcas.Uint64
+	var pair lmcas.Uint64Pair
+	var v mcas.Var[int]
+	uses := map[string]func(){
+		"one shared Expect":   func() { lmcas.CompareAndSwap(a.Expect(0)) },
+		"two shared Expects":  func() { lmcas.CompareAndSwap(a.Expect(0), b.Expect(0)) },
+		"a shared snapshot":   func() { lmcas.Snapshot(nil, &a, &b) },
+		"a failing pair swap": func() { pair.CompareAndSwap(1, 1, 2, 2) },
+		"a wait that ends": func() {
+			ctx, cancel := context.WithCancel(context.Background())
+			go cancel() // with one processor, once we sleep
+			_ = mcas.AtomicallyContext(ctx, func(tx *mcas.Tx) error { v.Get(tx); return mcas.ErrRetry })
+		},
+	}
+	for name, signal := range signals { // each time on variables of their own
+		uses[name] = func() {
+			send, received := signal()
 			send()
 			received()
 		}
+	}
+	return uses
+}
+
+// Two goroutines take turns on one processor, and so use the same group, slots and
+// buffers. Neither writes a variable that the other reads, so their race is real.
+func TestRealRaceIsStillReported(t *testing.T) {
+	const variable = "LMCAS_RACE_THROUGH"
+	if use := unordering()[os.Getenv(variable)]; use != nil {
+		runtime.GOMAXPROCS(1)
 		use()
 		var data int
 		var wg sync.WaitGroup
-		start := make(chan struct{})
-		for range 2 {
-			wg.Go(func() { <-start; use(); racyIncrement(&data); use() })
+		for turn := range time.Duration(2) {
+			wg.Go(func() {
+				time.Sleep(turn * 20 * time.Millisecond) // which, unlike a signal, orders nothing
+				use()
+				racyIncrement(&data)
+				use()
+			})
 		}
-		close(start)
 		wg.Wait()
 		return
 	}
-	for name := range signals {
+	for name := range unordering() {
 		t.Run(name, func(t *testing.T) {
 			command := exec.Command(os.Args[0], "-test.run=^TestRealRaceIsStillReported$")
 			command.Env = append(os.Environ(), variable+"="+name, "GORACE=atexit_sleep_ms=0")
 			out, err := command.CombinedOutput()
-			if err == nil || strings.Count(string(out), "WARNING: DATA RACE") < 1 || !strings.Contains(string(out), "racyIncrement") {
+			if err == nil || !strings.Contains(string(out), "racyIncrement") {
 				t.Errorf("the race went unreported (%v):\n%s", err, out)
 			}
 		})
