@@ -17,8 +17,8 @@
 // did not exist, even in a run that is then discarded. Each commit is one
 // lmcas.CompareAndSwap, so it is lock-free: some transaction always finishes,
 // though a given writer can lose any number of times. A transaction that only
-// reads, and always the same k variables in the same order, finishes in at most
-// k+2 runs. Only waking a sleeper takes a lock, a channel's, after the commit.
+// reads, and only among k variables, finishes in at most k+2 runs. Only waking a
+// sleeper takes a lock, a channel's, after the commit.
 //
 // # Rules
 //

@@ -165,19 +165,25 @@ func (l *log) commit() bool {
 	time := now() // not before the commit, or a reader would take its boxes for older than they are
 	for i := range l.entries {
 		if e := &l.entries[i]; e.written != nil {
-			e.cell.committed(e.written, time)
+			e.written.setStamp(time)
+		}
+	}
+	for i := range l.entries { // last, since an unstamped box costs large readers a check
+		if e := &l.entries[i]; e.written != nil {
+			e.cell.wake()
 		}
 	}
 	return true
 }
 
-// capture starts the next run from a snapshot of the cells that this one named.
-// Nothing that happens to those can make that run stale.
+// capture starts the next run from a snapshot of the cells that this run and
+// the captured runs before it have named, in whatever order. Nothing that
+// happens to those can make that run stale.
 func (l *log) capture() {
-	cells := make([]*cell, 0, l.used)
-	pointers := make([]*lmcas.Pointer[box], 0, l.used)
+	cells := make([]*cell, 0, len(l.entries))
+	pointers := make([]*lmcas.Pointer[box], 0, len(l.entries))
 	for i := range l.entries {
-		if e := &l.entries[i]; e.used {
+		if e := &l.entries[i]; e.used || len(l.entries) <= lmcas.MaxRecords {
 			cells, pointers = append(cells, e.cell), append(pointers, &e.cell.current)
 		}
 	}

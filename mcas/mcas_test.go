@@ -132,21 +132,24 @@ func TestBodiesNeverSeeABrokenInvariant(t *testing.T) {
 }
 
 func TestReaderFinishesThoughEveryRunIsOverwritten(t *testing.T) {
-	vars, runs := make([]Var[int], 40), 0
-	run(t, func(tx *Tx) {
-		if runs++; runs > len(vars)+2 {
-			t.Fatal("more runs than the documented bound")
-		}
-		first := vars[0].Get(tx)
+	for _, shift := range []int{0, 7} { // in the same order each time, and not
+		vars, runs := make([]Var[int], 40), 0
 		run(t, func(tx *Tx) {
-			for i := range vars {
-				vars[i].Set(tx, runs)
+			if runs++; runs > len(vars)+2 {
+				t.Fatal("more runs than the documented bound")
+			}
+			start := runs * shift % len(vars)
+			first := vars[start].Get(tx)
+			run(t, func(tx *Tx) {
+				for i := range vars {
+					vars[i].Set(tx, runs)
+				}
+			})
+			if total := sum(tx, vars[start:]) + sum(tx, vars[:start]); total != first*len(vars) {
+				t.Errorf("a total of %d beside %d", total, first)
 			}
 		})
-		if total := sum(tx, vars); total != first*len(vars) {
-			t.Errorf("a total of %d beside %d", total, first)
-		}
-	})
+	}
 }
 
 func TestLargeReaderFinishesAmongBusyWriters(t *testing.T) {
@@ -174,6 +177,11 @@ func TestOrdinaryTransactionsLeaveTheClockAlone(t *testing.T) {
 	run(t, func(tx *Tx) { sum(tx, vars) }) // may advance it past those stores
 	before := now()
 	run(t, func(tx *Tx) { sum(tx, vars) })
+	run(t, func(tx *Tx) {
+		for range 100 {
+			NewVar(1).Get(tx)
+		}
+	})
 	for range 10 {
 		run(t, func(tx *Tx) { vars[0].Set(tx, sum(tx, vars[:2])) })
 	}

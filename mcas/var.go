@@ -50,7 +50,9 @@ func NewVar[T any](v T) *Var[T] {
 		v Var[T]
 		_ [unsafe.Sizeof(cpu.CacheLinePad{})]byte
 	})
-	padded.v.Store(v)
+	b := newBox(v)
+	b.setStamp(0) // nobody has seen the variable hold anything else, so it counts as oldest
+	padded.v.c.current.Store(b)
 	return &padded.v
 }
 
@@ -61,7 +63,8 @@ func (v *Var[T]) Load() T { return valueIn[T](v.cell().current.Load()) }
 func (v *Var[T]) Store(value T) {
 	c, b := v.cell(), newBox(value)
 	c.current.Store(b)
-	c.committed(b, now())
+	b.setStamp(now())
+	c.wake()
 }
 
 // Get returns the value of v in tx: the last that tx has Set, if any.
@@ -83,13 +86,4 @@ func (v *Var[T]) cell() *cell {
 		panic("mcas: nil Var")
 	}
 	return &v.c
-}
-
-// committed follows every write of b to c, with a time read after that write.
-func (c *cell) committed(b *box, time uint64) {
-	b.setStamp(time)
-	// We write and then look for waiters; they join and then look at the cell.
-	if c.waiters.Load() != nil {
-		c.wake()
-	}
 }

@@ -4,8 +4,12 @@ import (
 	"context"
 
 	"github.com/lmcas/lmcas/internal/atom"
+	"github.com/lmcas/lmcas/internal/race"
 	"github.com/lmcas/lmcas/internal/sched"
 )
+
+// Waiting is hidden from the race detector, as package race describes: a waiter
+// learns nothing but through the cells, and tells later writers nothing.
 
 // A waiter is one sleep of one transaction, on all the cells that it read.
 type waiter struct {
@@ -27,15 +31,22 @@ type waitList struct {
 func (l *log) wait(ctx context.Context) {
 	// A writer that was slow to wake others can wake us for a write that we saw.
 	for l.unchanged() && ctx.Err() == nil {
-		w := &waiter{signal: make(chan struct{}, 1)}
+		race.Disable()
+		w := newWaiter()
 		l.eachRead(func(c *cell) { c.join(w) })
+		race.Enable()
 		if l.unchanged() { // after joining: a writer that we miss here finds us
 			w.sleep(ctx)
 		}
+		race.Disable()
 		w.left.Store(true)
 		l.eachRead((*cell).leave)
+		race.Enable()
 	}
 }
+
+//go:norace
+func newWaiter() *waiter { return &waiter{signal: make(chan struct{}, 1)} }
 
 func (l *log) eachRead(f func(*cell)) {
 	for i := range l.entries {
@@ -55,6 +66,7 @@ func (w *waiter) sleep(ctx context.Context) {
 	}
 }
 
+//go:norace
 func (list *waitList) with(w *waiter) *waitList {
 	if list == nil {
 		return &waitList{waiter: w, length: 1}
@@ -71,6 +83,8 @@ func (c *cell) join(w *waiter) {
 }
 
 // leave counts a waiter that has set its left flag.
+//
+//go:norace
 func (c *cell) leave() {
 	for {
 		list := c.waiters.Load()
@@ -79,8 +93,7 @@ func (c *cell) leave() {
 		}
 		var rest *waitList
 		if 2*(list.left+1) < list.length {
-			rest = new(*list)
-			rest.left++
+			rest = &waitList{list.waiter, list.next, list.length, list.left + 1}
 		} else {
 			for at := list; at != nil; at = at.next {
 				if !at.waiter.left.Load() {
@@ -94,11 +107,22 @@ func (c *cell) leave() {
 	}
 }
 
+// wake follows every write. We write and then look for waiters; they join and
+// then look at the cell.
 func (c *cell) wake() {
-	for at := c.waiters.Swap(nil); at != nil; at = at.next {
-		sched.Point(sched.Store, at.waiter)
+	race.Disable()
+	if c.waiters.Load() != nil {
+		c.waiters.Swap(nil).signal()
+	}
+	race.Enable()
+}
+
+//go:norace
+func (list *waitList) signal() {
+	for ; list != nil; list = list.next {
+		sched.Point(sched.Store, list.waiter)
 		select {
-		case at.waiter.signal <- struct{}{}:
+		case list.waiter.signal <- struct{}{}:
 		default:
 		}
 	}

@@ -37,7 +37,10 @@ type agency struct {
 	takings      mcas.Var[int]
 }
 
-var errCannotPay = errors.New("cannot pay")
+var (
+	errCannotPay = errors.New("cannot pay")
+	errSoldOut   = errors.New("sold out")
+)
 
 // take and pay are ordinary functions, and each is part of whatever transaction calls it.
 func take(tx *mcas.Tx, stock *mcas.Var[int]) error {
@@ -87,12 +90,14 @@ func (a *agency) serve(i int, patience time.Duration) (outcome string, err error
 	first, second := a.destinations[i%n], a.destinations[(i+1)%n]
 	ctx, stop := context.WithTimeout(context.Background(), patience)
 	defer stop()
-	waited := false
-	err = mcas.AtomicallyContext(ctx, func(tx *mcas.Tx) error {
-		err := tx.OrElse(a.reserve(c, first), a.reserve(c, second))
-		waited = waited || errors.Is(err, mcas.ErrRetry) // harmless to repeat
-		return err
-	})
+	either := func(tx *mcas.Tx) error { return tx.OrElse(a.reserve(c, first), a.reserve(c, second)) }
+
+	// A last branch that never retries turns waiting into an answer.
+	err = mcas.Atomically(func(tx *mcas.Tx) error { return tx.OrElse(either, func(*mcas.Tx) error { return errSoldOut }) })
+	waited := errors.Is(err, errSoldOut)
+	if waited {
+		err = mcas.AtomicallyContext(ctx, either)
+	}
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):
 		return "gave up waiting", nil
