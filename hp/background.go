@@ -1,60 +1,83 @@
 package hp
 
 import (
+	"context"
 	"log"
 	"runtime/debug"
 	"time"
 
+	"github.com/lmcas/lmcas/internal/atom"
 	"github.com/lmcas/lmcas/internal/race"
 	"github.com/lmcas/lmcas/internal/sched"
 )
 
-// arm follows every push to a list, and makes sure that the timer will fire. So
-// a timer runs only while something has lately been retired or held.
+// An alarm is what a timer knows of its domain. Emptying it is how the timer is
+// stopped: Timer.Stop is fatal across the edge of a synctest bubble.
+type alarm struct{ domain atom.Pointer[Domain] }
+
+// arm follows every push to a list, and makes sure that a timer will fire. So
+// one runs only while something has lately been retired, or is still held.
 func (d *Domain) arm() {
 	delay := d.config().maxDelay
 	if delay == 0 || sched.Active() {
 		return
 	}
 	race.Disable()
-	first := !d.armed.Load() && d.armed.CompareAndSwap(false, true)
+	var a *alarm
+	if d.alarm.Load() == nil {
+		a = new(alarm)
+		if a.domain.Store(d); !d.alarm.CompareAndSwap(nil, a) {
+			a = nil
+		}
+	}
 	race.Enable()
-	if first {
-		d.timer.Store(time.AfterFunc(delay, d.fire))
+	if a != nil {
+		time.AfterFunc(delay, a.ring)
 	}
 }
 
-func (d *Domain) fire() {
-	// Disarm, then scan; a retirer pushes, then looks at armed. So whatever this
-	// scan misses starts another timer.
-	d.armed.Store(false)
-	if d.unattended(func() { d.Reclaim() }) {
-		d.reclaimAfterPanic()
+func (a *alarm) ring() {
+	race.Disable()
+	d := a.domain.Swap(nil)
+	if d != nil {
+		// Disarm, then scan; a retirer pushes, then looks for an alarm. So whatever
+		// this scan misses starts another timer.
+		d.alarm.CompareAndSwap(a, nil)
+	}
+	race.Enable()
+	if d != nil {
+		d.sweep()
 	}
 }
 
 // disarm stops a timer that has nothing left to do.
 func (d *Domain) disarm() {
-	if t := d.timer.Load(); t != nil && t.Stop() {
-		d.armed.Store(false)
-		if d.Stats().Pending > 0 { // retired meanwhile, by someone who saw it armed
-			d.arm()
-		}
+	race.Disable()
+	if a := d.alarm.Swap(nil); a != nil {
+		a.domain.Store(nil)
+	}
+	race.Enable()
+	if d.Stats().Pending > 0 { // retired meanwhile, by someone who saw that alarm
+		d.arm()
 	}
 }
 
 func (d *Domain) drainUnattended(free batch) {
-	if d.unattended(func() { d.drain(free) }) {
-		d.reclaimAfterPanic()
+	if d.unattended(func() { d.drain(context.Background(), free) }) {
+		d.sweep()
 	}
 }
 
-// reclaimAfterPanic goes on with the objects behind a callback that panicked.
-func (d *Domain) reclaimAfterPanic() {
-	for {
+// sweep is Reclaim for a background goroutine. It goes on past callbacks that
+// panic, and for a few rounds more finds what callbacks have retired; Reclaim's
+// exact way would slow every Retire while a callback blocks.
+func (d *Domain) sweep() {
+	for rounds := 32; rounds > 0; {
 		before := d.Stats().Reclaimed
-		// A panic that reclaimed nothing came from the scan, and would come again.
-		if !d.unattended(func() { d.Reclaim() }) || d.Stats().Reclaimed == before {
+		if !d.unattended(func() { d.drain(context.Background(), d.scan(d.detachAll())) }) {
+			rounds--
+		}
+		if after := d.Stats(); after.Reclaimed == before || after.Pending == 0 {
 			return
 		}
 	}

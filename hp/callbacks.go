@@ -1,8 +1,8 @@
 package hp
 
 import (
+	"context"
 	"runtime"
-	"slices"
 	"unsafe"
 
 	"github.com/lmcas/lmcas/internal/race"
@@ -10,12 +10,12 @@ import (
 
 // drain runs the callbacks of free, and scans again for as long as callbacks
 // leave more to do.
-func (d *Domain) drain(free batch) {
+func (d *Domain) drain(ctx context.Context, free batch) {
 	for free.Len() > 0 {
 		before := d.cascadeCount()
-		d.run(&free)
-		if d.cascadeCount() != before {
-			free = d.scan(true) // the callbacks may have moved between processors
+		d.run(ctx, &free)
+		if d.cascadeCount() != before && ctx.Err() == nil {
+			free = d.scan(batch{})
 		}
 	}
 }
@@ -27,14 +27,15 @@ func (d *Domain) cascadeCount() uint64 {
 }
 
 // run empties free. If a callback panics or ends its goroutine, that one counts
-// as run, and the rest are retired again.
+// as run. Then, or if ctx ends, the rest are retired again.
 //
 //go:norace
-func (d *Domain) run(free *batch) {
+func (d *Domain) run(ctx context.Context, free *batch) {
 	var done batch
 	add(&d.running, 1)
 	defer d.endRun(free, &done)
-	for n := free.Pop(); n != nil; n = free.Pop() {
+	for free.Len() > 0 && ctx.Err() == nil {
+		n := free.Pop()
 		r := n.Value
 		n.Value = retired{}
 		done.Push(n)
@@ -57,7 +58,7 @@ func (d *Domain) endRun(rest, done *batch) {
 	d.hold(rest)
 }
 
-// invoke is the frame by which inCallback knows a callback.
+// invoke is the frame by which callbackDepth knows a callback.
 //
 //go:noinline
 func invoke(r retired) { r.reclaim.call(r.object) }
@@ -72,17 +73,25 @@ var callbackReturn = func() (pc uintptr) {
 	return pc
 }()
 
-// inCallback reports whether the calling goroutine is inside a callback.
+// maxCallbackDepth is how deep a callback must be for its Retire to leave the scan
+// to an outer one. At 1 the stack would be flatter, but the frames do not say whose
+// callback it is, and one domain's must be able to scan another.
+const maxCallbackDepth = 2
+
+// callbackDepth returns how many callbacks the calling goroutine is inside.
 //
 // Go has no goroutine-local state, so it reads the stack. A flag on the domain
 // would be cheaper, but then one blocked callback would stop every other
 // goroutine from reclaiming.
-func inCallback() bool {
-	var pcs [32]uintptr
-	for buffer := pcs[:]; ; buffer = make([]uintptr, 4*len(buffer)) {
-		n := runtime.Callers(2, buffer)
-		if found := slices.Contains(buffer[:n], callbackReturn); found || n < len(buffer) {
-			return found
+func callbackDepth() (depth int) {
+	var pcs [64]uintptr
+	for skip, n := 2, len(pcs); n == len(pcs); skip += n {
+		n = runtime.Callers(skip, pcs[:])
+		for _, pc := range pcs[:n] {
+			if pc == callbackReturn {
+				depth++
+			}
 		}
 	}
+	return depth
 }

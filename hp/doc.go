@@ -20,8 +20,13 @@
 //
 // A callback runs inside some call of Retire, Cell.Store, Reclaim or Close on
 // its domain, not always the one that retired its object, or on a background
-// goroutine. It runs under no lock. It may block, which delays the rest of its
-// batch, and it may retire more objects to any depth.
+// goroutine. So callbacks run in any order, and concurrently with the program
+// and each other. The package holds no lock meanwhile, but that caller may: a
+// callback must not need a lock that is held across those calls, unless the
+// domain has [WithBackgroundCallbacks].
+//
+// A callback may block, which delays the rest of its batch, and it may retire
+// more objects, to any depth.
 //
 // If it panics, the panic reaches the caller of that function, and the other
 // objects stay retired. On a background goroutine, where there is no caller, the

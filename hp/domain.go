@@ -23,13 +23,12 @@ type Domain struct {
 	custom   *config                // nil for the defaults
 	locals   atom.Pointer[[]*local] // by proc.ID, with gaps; replaced, never changed
 	slots    hazard.Slots
-	armed    atom.Bool // the timer will fire; whoever sets this starts it
-	timer    atom.Pointer[time.Timer]
-	flushing atom.Int64 // calls of Reclaim in progress
+	alarm    atom.Pointer[alarm] // nil unless a timer will fire; whoever sets it starts one
+	flushing atom.Int64          // calls of Reclaim in progress
 
 	// Written by every scan.
 	_         cpu.CacheLinePad
-	held      hazard.List[retired] // what scans could not reclaim
+	held      hazard.List[retired] // what scans could not reclaim, or left to an outer one
 	running   atom.Int64           // batches whose callbacks are running
 	cascades  atom.Uint64          // times that a callback has left its caller more to scan
 	reclaimed atom.Uint64
@@ -48,7 +47,9 @@ func Default() *Domain {
 	return defaultDomain.Load()
 }
 
-// NewDomain returns an independent domain. It needs no Close to be collected.
+// NewDomain returns an independent domain. It needs no Close to be collected, once
+// nothing in it is retired. Its timer cannot cross the edge of a testing/synctest
+// bubble, so a test that uses one should make its own domain inside it.
 //
 // On linux/amd64 its readers use no fence, and its scans call membarrier(2)
 // instead, unless the kernel refuses that. A program's first such domain takes
@@ -92,55 +93,69 @@ func (d *Domain) check() {
 // whoever retired them, and of those that the callbacks retire. It waits for
 // nobody, and returns how many objects are left: those that are protected, and
 // those that another goroutine's scan is handling.
+//
+// While its callbacks run, each Retire on the domain takes about a microsecond
+// more, to find out whether it comes from one of them.
 func (d *Domain) Reclaim() (pending int) {
 	d.check()
+	return d.flush(context.Background())
+}
+
+// flush is Reclaim that starts no callback once ctx has ended.
+func (d *Domain) flush(ctx context.Context) (pending int) {
 	add(&d.flushing, 1)
 	defer add(&d.flushing, -1)
-	d.drain(d.scan(true))
+	d.drain(ctx, d.scan(d.detachAll()))
 	return d.Stats().Pending
 }
 
 // Close waits until every holder that is out has been released, and then until
 // every retired object has been reclaimed. If ctx ends first, Close returns its
-// error, having reclaimed nothing that is protected.
+// error, having reclaimed nothing that is protected; it does not interrupt a
+// callback that it has started.
 //
-// The domain stays usable, and Close may be called again. A callback that calls
-// Close on its own domain waits for itself.
+// Stop the readers and writers first: Close may or may not wait for holders that
+// are acquired meanwhile. The domain stays usable, and Close may be called again.
+// A callback that calls Close on its own domain waits for itself.
 func (d *Domain) Close(ctx context.Context) error {
 	d.check()
 	if ctx == nil {
 		panic("hp: nil Context")
 	}
-	// Readers tell nobody when they leave, which is why they are fast. So poll.
-	wait := 20 * time.Microsecond
-	for slot := d.firstSlot(); ; wait = min(2*wait, 10*time.Millisecond) {
-		if slot = firstHeld(slot); slot == nil && d.Reclaim() == 0 {
-			race.Acquire(&d.slots) // see Release
-			d.disarm()
-			return nil
+	race.Disable()
+	slot := d.slots.First()
+	race.Enable()
+	for ; slot != nil; slot = slot.Next() {
+		// A busy reader may take the slot again before we look, hence the count.
+		_, before := inspect(slot)
+		if err := poll(ctx, func() bool { held, uses := inspect(slot); return !held || uses != before }); err != nil {
+			return err
 		}
+	}
+	race.Acquire(&d.slots) // see Release
+	if err := poll(ctx, func() bool { return d.flush(ctx) == 0 }); err != nil {
+		return err
+	}
+	d.disarm()
+	return nil
+}
+
+func inspect(s *hazard.Slot) (held bool, uses uint64) {
+	race.Disable()
+	defer race.Enable()
+	return s.Load() != hazard.Unused, s.Uses()
+}
+
+// poll waits for done. Readers tell nobody when they leave, which is why they are fast.
+func poll(ctx context.Context, done func() bool) error {
+	for wait := 20 * time.Microsecond; !done(); wait = min(2*wait, 10*time.Millisecond) {
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
 		case <-time.After(wait):
 		}
 	}
-}
-
-func (d *Domain) firstSlot() *hazard.Slot {
-	race.Disable()
-	defer race.Enable()
-	return d.slots.First()
-}
-
-// firstHeld returns the first slot from s on that a holder has, or nil.
-func firstHeld(s *hazard.Slot) *hazard.Slot {
-	race.Disable()
-	defer race.Enable()
-	for s != nil && s.Load() == hazard.Unused {
-		s = s.Next()
-	}
-	return s
+	return nil
 }
 
 // Stats describes a domain. While it is in use, the fields are from slightly
@@ -152,7 +167,7 @@ type Stats struct {
 	Retired   uint64 // objects ever retired
 	Reclaimed uint64 // callbacks that have run, counted when their batch ends
 	Scans     uint64 // passes over the hazard pointers
-	Panics    uint64 // callbacks that panicked on a background goroutine
+	Panics    uint64 // panics recovered on a background goroutine
 }
 
 // Stats returns the domain's counts.

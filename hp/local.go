@@ -123,7 +123,7 @@ func (d *Domain) returnSlot(s *hazard.Slot) bool {
 	l, id := d.enter()
 	held := s.Load() != hazard.Unused
 	if held {
-		s.Set(hazard.Unused)
+		s.Finish()
 		if l.cached < cacheSize {
 			l.cache[l.cached] = s
 			l.cached++

@@ -42,7 +42,8 @@ func WithReserve(holders int) Option {
 
 // WithMaxDelay sets how long an unprotected object waits for the threshold
 // before a timer reclaims it. The default is 100 ms. With 0 there is no timer,
-// and such an object waits for later retirements, Reclaim or Close.
+// and such an object waits for later retirements, Reclaim or Close. While a
+// retired object stays protected, the timer keeps coming back for it.
 //
 // It panics if delay is negative.
 func WithMaxDelay(delay time.Duration) Option {

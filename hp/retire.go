@@ -1,6 +1,7 @@
 package hp
 
 import (
+	"context"
 	"math"
 	"unsafe"
 
@@ -13,8 +14,9 @@ import (
 // caller must first have made p unreachable to new readers, and must not retire
 // it again before its callback has run. A nil p does nothing; a nil reclaim panics.
 //
-// It takes constant time, amortized, and allocates nothing in steady state. Now
-// and then it runs a batch of callbacks, as the package comment describes.
+// It takes constant time, amortized, and allocates nothing in steady state unless
+// callbacks run in the background. Now and then it runs a batch of callbacks, as
+// the package comment describes.
 func Retire[T any](d *Domain, p *T, reclaim func(*T)) {
 	d.check()
 	if reclaim == nil {
@@ -41,6 +43,12 @@ type batch = hazard.Batch[retired]
 //go:norace
 func (d *Domain) retire(a hazard.Address, r retired) {
 	race.Release(edgeKey(a))
+	race.Disable()
+	mayCascade := d.flushing.Load() > 0 && d.running.Load() > 0
+	race.Enable()
+	cascade := mayCascade && callbackDepth() > 0 // then Reclaim owes this object a scan too
+
+	var due batch
 	l, id := d.enter()
 	n := l.spare.Pop()
 	if n == nil {
@@ -48,29 +56,36 @@ func (d *Domain) retire(a hazard.Address, r retired) {
 	}
 	n.Address, n.Value = a, r
 	atom.StoreRelease(&l.retired, l.retired.Load()+1) // first, so that Reclaimed never overtakes it
-	l.list.Push(n)
-	l.fresh++
-	due := l.fresh >= d.threshold()
-	if due {
-		l.fresh = 0
+	if cascade {
+		d.held.Push(n)
+		d.cascades.Add(1)
+	} else {
+		l.list.Push(n)
 	}
-	mayNest := (due || d.flushing.Load() > 0) && d.running.Load() > 0
+	l.fresh++
+	scan, mayNest := l.fresh >= d.threshold(), false
+	if scan {
+		l.fresh, mayNest = 0, d.running.Load() > 0
+		l.list.Detach(&due)
+		l.helpScan(d.allLocals(), &due)
+	}
 	leave(id)
 
 	d.arm()
 	switch {
-	case mayNest && inCallback():
+	case !scan:
+	case mayNest && callbackDepth() >= maxCallbackDepth:
 		// Scanning here would grow the stack. The drain that called us loops instead.
+		d.hold(&due)
 		race.Disable()
 		d.cascades.Add(1)
 		race.Enable()
-	case !due:
 	case d.config().background:
-		if free := d.scan(false); free.Len() > 0 {
+		if free := d.scan(due); free.Len() > 0 {
 			go d.drainUnattended(free)
 		}
 	default:
-		d.drain(d.scan(false))
+		d.drain(context.Background(), d.scan(due))
 	}
 }
 

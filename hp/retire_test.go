@@ -1,8 +1,6 @@
 package hp
 
 import (
-	"context"
-	"errors"
 	"io"
 	"log"
 	"math"
@@ -146,7 +144,7 @@ func TestTimerReclaimsAQuietDomainAndStops(t *testing.T) {
 	Retire(d, &objects[1], reclaim)
 	testutil.Eventually(t, "the free object is reclaimed", func() bool { return d.Stats().Pending == 1 })
 	h.Release()
-	testutil.Eventually(t, "the timer has stopped", func() bool { return d.Stats().Pending == 0 && !d.armed.Load() })
+	testutil.Eventually(t, "the timer has stopped", func() bool { return d.Stats().Pending == 0 && d.alarm.Load() == nil })
 	requireEachOnce(t, objects)
 
 	// A timer or a goroutine would keep the domain alive.
@@ -206,6 +204,19 @@ func TestBlockedCallbackStopsNobodyElse(t *testing.T) {
 	}
 }
 
+func TestCallbacksOfOneDomainScanAnother(t *testing.T) {
+	outer, inner := manual(WithThreshold(1, 0)), manual(WithThreshold(1, 0))
+	entered, resume := make(chan struct{}), make(chan struct{})
+	defer close(resume)
+	go Retire(inner, new(object), func(*object) { close(entered); <-resume })
+	<-entered
+	objects := make([]object, 10)
+	for i := range objects {
+		Retire(outer, new(object), func(*object) { Retire(inner, &objects[i], reclaim) })
+	}
+	requireEachOnce(t, objects)
+}
+
 func TestPanickingCallbackLosesNothing(t *testing.T) {
 	log.SetOutput(io.Discard)
 	defer log.SetOutput(os.Stderr)
@@ -245,27 +256,6 @@ func TestBackgroundCallbacksLeaveTheRetirerAlone(t *testing.T) {
 	ran := make(chan struct{})
 	Retire(manual(WithBackgroundCallbacks(), WithThreshold(1, 0)), new(object), func(*object) { ran <- struct{}{} })
 	<-ran // a deadlock, had the callback run inside Retire
-}
-
-func TestCloseWaitsForHolders(t *testing.T) {
-	d, objects := NewDomain(WithMaxDelay(time.Hour)), make([]object, 2)
-	h := Acquire[object](d)
-	h.Reset(&objects[0])
-	Retire(d, &objects[0], reclaim)
-	Retire(d, &objects[1], reclaim)
-	for _, state := range []string{"protecting", "idle"} {
-		ctx, cancel := context.WithTimeout(t.Context(), 5*time.Millisecond)
-		if err := d.Close(ctx); !errors.Is(err, context.DeadlineExceeded) || objects[0].reclaimed.Load() != 0 {
-			t.Errorf("with a holder %s: %v", state, err)
-		}
-		cancel()
-		h.Reset(nil)
-	}
-	time.AfterFunc(time.Millisecond, h.Release)
-	if err := errors.Join(d.Close(t.Context()), d.Close(t.Context())); err != nil || d.armed.Load() {
-		t.Errorf("error %v, timer armed %v", err, d.armed.Load())
-	}
-	requireEachOnce(t, objects)
 }
 
 func TestRetireAllocatesNothingAndKeepsNothing(t *testing.T) {

@@ -4,24 +4,29 @@ import (
 	"github.com/lmcas/lmcas/internal/race"
 )
 
-// scan returns retired objects that nothing protects. It judges what earlier
-// scans held back, and the lists of all processors or of just this one.
+// detachAll takes every processor's retired objects.
 //
 //go:norace
-func (d *Domain) scan(all bool) (free batch) {
-	l, id := d.enter()
-	d.held.Detach(&free)
-	if locals := d.allLocals(); all {
-		for _, other := range locals {
-			if other != nil && !other.list.Empty() {
-				other.list.Detach(&free)
-			}
+func (d *Domain) detachAll() (all batch) {
+	race.Disable()
+	for _, l := range d.allLocals() {
+		if l != nil && !l.list.Empty() {
+			l.list.Detach(&all)
 		}
-	} else {
-		l.list.Detach(&free)
-		l.helpScan(locals, &free)
 	}
-	leave(id)
+	race.Enable()
+	return all
+}
+
+// scan returns those of the detached objects, and of the held ones, that nothing
+// protects. It holds the others.
+//
+//go:norace
+func (d *Domain) scan(detached batch) (free batch) {
+	free = detached
+	race.Disable()
+	d.held.Detach(&free)
+	race.Enable()
 	if free.Len() == 0 {
 		return free
 	}
@@ -29,13 +34,15 @@ func (d *Domain) scan(all bool) (free batch) {
 	// Detaching was our fence. Readers that have none get theirs here, unpinned.
 	if d.config().asymmetric {
 		if err := membarrier(issueBarrier); err != nil {
-			d.hold(&free)
+			race.Disable()
+			d.held.PushBatch(&free) // with no timer, which would only fail again
+			race.Enable()
 			panic("hp: the kernel has withdrawn membarrier, so nothing can be reclaimed safely: " + err.Error())
 		}
 	}
 
 	var held batch
-	l, id = d.enter()
+	l, id := d.enter()
 	l.scanner.Scan(&d.slots, &free, &held)
 	d.scans.Add(1)
 	leave(id)

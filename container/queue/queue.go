@@ -1,7 +1,8 @@
 // Package queue is a lock-free first-in, first-out queue for any number of
 // goroutines: Michael and Scott's, with its nodes recycled through hazard
-// pointers. It allocates nothing in steady state, and after a burst keeps at
-// most 512 nodes for each processor.
+// pointers. It allocates nothing in steady state. After a burst it keeps some
+// hundreds of nodes for each processor, and a few more for each goroutine that
+// has been inside it at once.
 package queue
 
 import (

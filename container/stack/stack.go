@@ -1,7 +1,8 @@
 // Package stack is a lock-free last-in, first-out stack for any number of
 // goroutines: Treiber's, with its nodes recycled through hazard pointers as in
-// Michael's 2004 paper. It allocates nothing in steady state, and after a burst
-// keeps at most 512 nodes for each processor.
+// Michael's 2004 paper. It allocates nothing in steady state. After a burst it
+// keeps some hundreds of nodes for each processor, and a few more for each
+// goroutine that has been inside it at once.
 package stack
 
 import (

@@ -36,8 +36,9 @@ func AddressOf[T any](p *T) Address {
 type Slot struct {
 	_       cpu.CacheLinePad
 	address atom.Uint64
-	vacant  atom.Bool // whoever clears it owns the slot
-	next    *Slot     // constant once the slot is in its Slots
+	uses    atom.Uint64 // how many readers have finished with it
+	vacant  atom.Bool   // whoever clears it owns the slot
+	next    *Slot       // constant once the slot is in its Slots
 }
 
 // Publish sets the hazard with a full fence: a scan that starts after the
@@ -47,6 +48,15 @@ func (s *Slot) Publish(a Address) { s.address.Store(uint64(a)) }
 // Set sets the hazard with release order only. That is enough to end a
 // protection; to begin one, the scan has to supply the fence.
 func (s *Slot) Set(a Address) { atom.StoreRelease(&s.address, uint64(a)) }
+
+// Finish ends a reader's use of the slot.
+func (s *Slot) Finish() {
+	s.Set(Unused)
+	atom.StoreRelease(&s.uses, s.uses.Load()+1)
+}
+
+// Uses returns how many times Finish has been called.
+func (s *Slot) Uses() uint64 { return s.uses.Load() }
 
 // Load returns the hazard.
 func (s *Slot) Load() Address { return Address(s.address.Load()) }

@@ -1,0 +1,74 @@
+package hp
+
+import (
+	"context"
+	"errors"
+	"testing"
+	"testing/synctest"
+	"time"
+)
+
+func TestCloseWaitsForHolders(t *testing.T) {
+	d, objects := NewDomain(WithMaxDelay(time.Hour)), make([]object, 2)
+	h := Acquire[object](d)
+	h.Reset(&objects[0])
+	Retire(d, &objects[0], reclaim)
+	Retire(d, &objects[1], reclaim)
+	for _, state := range []string{"protecting", "idle"} {
+		ctx, cancel := context.WithTimeout(t.Context(), 5*time.Millisecond)
+		if err := d.Close(ctx); !errors.Is(err, context.DeadlineExceeded) || objects[0].reclaimed.Load() != 0 {
+			t.Errorf("with a holder %s: %v", state, err)
+		}
+		cancel()
+		h.Reset(nil)
+	}
+	time.AfterFunc(time.Millisecond, h.Release)
+	if err := errors.Join(d.Close(t.Context()), d.Close(t.Context())); err != nil || d.alarm.Load() != nil {
+		t.Errorf("error %v, timer armed %v", err, d.alarm.Load() != nil)
+	}
+	requireEachOnce(t, objects)
+}
+
+func TestCloseStopsBetweenCallbacksWhenItsContextEnds(t *testing.T) {
+	d, objects := manual(), make([]object, 10)
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	for i := range objects {
+		Retire(d, &objects[i], func(o *object) { reclaim(o); cancel() })
+	}
+	if err := d.Close(ctx); !errors.Is(err, context.Canceled) || d.Stats().Pending != len(objects)-1 {
+		t.Errorf("error %v with %+v", err, d.Stats())
+	}
+	if err := d.Close(t.Context()); err != nil {
+		t.Error(err)
+	}
+	requireEachOnce(t, objects)
+}
+
+func TestCloseOutlastsAReaderThatKeepsComingBack(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		d := manual()
+		cell := NewCell(d, new(object), reclaim)
+		ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+		go func() {
+			for ctx.Err() == nil {
+				cell.Read(func(*object) { time.Sleep(time.Second + 1) })
+			}
+		}()
+		synctest.Wait()
+		if err := d.Close(ctx); err != nil {
+			t.Error(err)
+		}
+		cancel()
+		time.Sleep(time.Minute)
+	})
+}
+
+func TestCloseAfterATimerWasSetInABubble(t *testing.T) {
+	d, objects := NewDomain(), make([]object, 1)
+	synctest.Test(t, func(*testing.T) { Retire(d, &objects[0], reclaim) })
+	if err := d.Close(t.Context()); err != nil {
+		t.Error(err)
+	}
+	requireEachOnce(t, objects)
+}
