@@ -5,85 +5,49 @@ import (
 	"slices"
 )
 
-// smallRecords is the largest operation that is sorted on the stack.
-const smallRecords = 8
-
-// arrange executes a sorted, checked and encoded copy of records. All of
-// CompareAndSwap's panics start here, where the goroutine is not pinned.
-func arrange(records []Record) bool {
-	checkCount(len(records))
-	if len(records) <= smallRecords {
-		var buffer [smallRecords]Record
-		sorted := buffer[:len(records)]
-		// Placing each by its rank takes no branch that depends on the addresses.
-		for i := range records {
-			r := records[i]
-			rank, order := 0, r.word.order()
-			for j := range i {
-				rank += count(records[j].word.order() <= order)
-			}
-			for j := i + 1; j < len(records); j++ {
-				rank += count(records[j].word.order() < order)
-			}
-			sorted[rank] = r
-		}
-		return encode(sorted) && execute(sorted)
+// arrange fills to with the records, sorted, checked and encoded. It returns
+// false if some old value is one that no word holds. Its panics are why the
+// goroutine must not be pinned yet.
+func arrange(to []record, records []Record) (possible bool) {
+	found := fill(&to[0], records)
+	if found&nilWord != 0 {
+		panic("lmcas: nil word or zero Record")
 	}
-	w := workspaces.Get()
-	sorted := w.recordsFor(len(records))
-	copy(sorted, records)
-	sortRecords(sorted)
-	swapped := encode(sorted) && execute(sorted)
-	w.release(len(records))
-	return swapped
-}
-
-func count(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
-}
-
-func sortRecords(records []Record) {
-	slices.SortFunc(records, func(a, b Record) int { return cmp.Compare(a.word.order(), b.word.order()) })
-}
-
-// encode checks sorted records and escapes their values. It returns false if
-// some old value is one that no word holds.
-func encode(records []Record) (possible bool) {
-	var last uintptr
-	escapes := false
-	for i := range records {
-		r := &records[i]
-		switch order := r.word.order(); order {
-		case 0:
-			panic("lmcas: nil word or zero Record")
-		case last:
+	if found&unsorted != 0 {
+		slices.SortFunc(to, func(a, b record) int { return cmp.Compare(a.order(), b.order()) })
+		if !sortFew(to) { // which now only compares neighbours
 			panic("lmcas: the same word is named twice in one operation")
-		default:
-			last = order
 		}
-		old, new := r.unpack()
-		escapes = escapes || mayCarryGlobalMark(old.bits) || mayCarryGlobalMark(new.bits)
 	}
-	if !escapes {
+	if found&mayEscape == 0 {
 		return true
 	}
-	for i := range records {
-		if r := &records[i]; !r.word.isPointer() {
-			old, new := r.values.integers()
-			if old, possible = encodeOld(old); !possible {
+	for i := range to {
+		if r := &to[i]; !r.word().isPointer() {
+			if r.old, possible = encodeOld(r.old); !possible {
 				return false
 			}
-			r.values = integerValues(old, new)
 		}
 	}
-	for i := range records { // only now, so that an impossible operation fills no places
-		if r := &records[i]; !r.word.isPointer() {
-			old, new := r.values.integers()
-			r.values = integerValues(old, encodeNew(new))
+	for i := range to { // only now, so that an impossible operation fills no places
+		if r := &to[i]; !r.word().isPointer() {
+			r.new = encodeNew(r.new)
 		}
+	}
+	return true
+}
+
+// sortFew sorts by insertion, and reports whether the words are distinct.
+func sortFew(records []record) (distinct bool) {
+	for i := 1; i < len(records); i++ {
+		r, j := records[i], i
+		for ; j > 0 && records[j-1].order() >= r.order(); j-- {
+			if records[j-1].address == r.address {
+				return false
+			}
+			records[j] = records[j-1]
+		}
+		records[j] = r
 	}
 	return true
 }

@@ -11,13 +11,24 @@ import (
 // retry at once keep taking the same cache lines from each other; letting the
 // winner run alone for a moment is several times faster. The zero value is ready.
 type Backoff struct {
-	pauses uint32 // the most that the last Wait could take
+	pauses  uint32 // the most that the last spin could take
+	retries uint32 // calls of Wait that will not spin
 }
 
-// Wait spins for a random few microseconds, longer with each call. From some
-// tens of microseconds on, it yields the processor instead of growing. It never
-// waits for another goroutine.
+// Wait follows a lost race. The first call spins for some microseconds. The next
+// few return at once, so that a goroutine that has waited can take its turn from
+// one that has not; then it spins again, for longer. Once that is tens of
+// microseconds it also yields the processor. It never waits for another goroutine.
 func (b *Backoff) Wait() {
+	if b.retries > 0 {
+		b.retries--
+		return
+	}
+	b.spin()
+	b.retries = quickRetries
+}
+
+func (b *Backoff) spin() {
 	if sched.Active() {
 		return
 	}
@@ -28,5 +39,5 @@ func (b *Backoff) Wait() {
 	pause(1 + b.pauses/2 + rand.Uint32N(1+b.pauses/2))
 }
 
-// Reset makes the next Wait a short one again.
-func (b *Backoff) Reset() { b.pauses = 0 }
+// Reset makes the next Wait a first one.
+func (b *Backoff) Reset() { *b = Backoff{} }

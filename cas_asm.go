@@ -26,7 +26,12 @@ func pause(n uint32)
 
 // prefetch asks for the words' cache lines, for writing. The misses then overlap,
 // where loads and locked instructions would take each twice, one at a time.
-func prefetch[W any](words []*W) { prefetchWords(unsafe.Pointer(unsafe.SliceData(words)), len(words)) }
+func prefetch[W any](words []*W) {
+	prefetchWords(unsafe.Pointer(unsafe.SliceData(words)), min(len(words), mostPrefetched))
+}
+
+// mostPrefetched keeps a large operation from evicting its own first words.
+const mostPrefetched = 1024
 
 // exchangeWord is a compare-and-swap that returns what it saw.
 func exchangeWord(w *atom.Uint64, old, new uint64) (seen uint64) {

@@ -59,6 +59,9 @@ func escape(v uint64, insert bool) (code uint64, ok bool) {
 // escapeStart is where the search for v begins (Fibonacci hashing).
 func escapeStart(v uint64) uint64 { return v >> globalBits * 0x9E3779B97F4A7C15 >> (64 - escapeBits) }
 
+// decoded is decode for either kind of word.
+func (v value) decoded() value { return value{decode(v.bits), v.pointer} }
+
 // decode returns the user's value for what a word holds, which is no mark.
 func decode(code uint64) uint64 {
 	if carriesGlobalMark(code) {

@@ -4,7 +4,8 @@ package lmcas
 type findings uint8
 
 const (
-	unsorted  findings = 1 << iota // a word is nil, repeated or out of order; fill stopped there
+	nilWord   findings = 1 << iota // fill stopped at a nil word
+	unsorted                       // a word is repeated or out of order
 	mayEscape                      // a value may carry the global mark
 	doubtful                       // a word held another value than its old, or a mark
 )
@@ -18,8 +19,10 @@ func fillGeneric(to []record, from []Record) (found findings) {
 	var last uintptr
 	for i := range from {
 		word := from[i].word
-		if word.order() <= last {
-			return found | unsorted
+		if word.order() == 0 {
+			return found | nilWord
+		} else if word.order() <= last {
+			found |= unsorted
 		}
 		last = word.order()
 		old, new := from[i].unpack()

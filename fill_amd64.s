@@ -16,6 +16,7 @@ next:
 	MOVQ	Record_word(SI), AX
 	CMPQ	AX, R9
 	JLS	unsorted
+copy:
 	MOVQ	AX, R9
 	MOVQ	AX, record_address(DI)
 	MOVQ	(Record_values+values_old)(SI), BX
@@ -52,6 +53,11 @@ differs:
 	ORL	$const_doubtful, R10
 	JMP	advance
 unsorted:
+	TESTQ	AX, AX
+	JEQ	nilword
 	ORL	$const_unsorted, R10
+	JMP	copy
+nilword:
+	ORL	$const_nilWord, R10
 	MOVB	R10, ret+32(FP)
 	RET

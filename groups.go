@@ -35,11 +35,16 @@ type group struct {
 	owner     mark     // constant
 	records   []record // in address order; a prefix of room, if that is long enough
 
+	// A record's tag is the one helper's mark that counts in its word, or 0 if the
+	// owner's does. Any other mark of the group is late.
+	tags []atom.Uint64
+
 	keep []Record            // while it is retired, holds what the records point to
 	node hazard.Node[*group] // its place among the retired; constant
 	free atom.Bool           // whoever clears it owns the group
 
-	room [roomRecords]record
+	room    [roomRecords]record
+	tagRoom [roomRecords]atom.Uint64
 }
 
 // A conflict is a mark, and the word in which it was seen.
@@ -105,8 +110,8 @@ func (t thread) capture(g *group, records []Record) bool {
 			t.resolve(conflict{word, m})
 			continue
 		}
-		records[i] = word.expect(v)   // the mark may displace the only other reference
-		g.records[i].old = v.hidden() // helpers read it only after they have seen the mark
+		records[i] = word.expect(v.decoded()) // the mark may displace the only other reference
+		g.records[i].old = v.hidden()         // helpers read it only after they have seen the mark
 		if word.compareAndSwap(v, word.marked(g.owner)) {
 			i++
 		}
@@ -141,7 +146,7 @@ func (g *group) mark(own mark, i int) (int, conflict) {
 			return i, conflict{r.word(), m}
 		default:
 			if m != g.owner {
-				r.tag.Store(uint64(m)) // before going on, so that success implies every tag
+				g.tags[i].Store(uint64(m)) // before going on, so that success implies every tag
 			}
 			i++
 		}
@@ -163,7 +168,7 @@ func (g *group) update() {
 		if !marked || m.group() != g.owner.group() {
 			continue
 		}
-		if success && m == max(mark(r.tag.Load()), g.owner) {
+		if success && m == max(mark(g.tags[i].Load()), g.owner) {
 			r.word().compareAndSwap(v, r.value(r.new))
 		} else {
 			r.word().compareAndSwap(v, r.value(r.old)) // a failure, or a late mark

@@ -1,6 +1,8 @@
 package lmcas
 
 import (
+	"runtime"
+
 	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/race"
 )
@@ -20,18 +22,17 @@ const MaxRecords = 1 << 20
 // It panics, before anything changes, on a word named twice, a nil word, a zero
 // Record, or more than [MaxRecords] records.
 func CompareAndSwap(records ...Record) (swapped bool) {
-	// This is a shortcut through arrange and execute for the usual case: a small
-	// operation, already in order, with nothing to escape.
+	// This is a shortcut through execute for the usual case: a small operation
+	// that is valid and has nothing to escape.
 	if len(records) < 2 || len(records) > roomRecords || race.Enabled {
-		return arrange(records)
+		return execute(records)
 	}
 	if len(records) == 2 {
 		a, b := &records[0], &records[1]
-		if a.word.order() > b.word.order() {
-			x, y := *a, *b
-			return CompareAndSwap(y, x)
+		if b.word.pairsWith(a.word) {
+			a, b = b, a
 		}
-		if hasPair && a.word.pairsWith(b.word) {
+		if a.word.pairsWith(b.word) && hasPair {
 			oldA, newA := a.values.integers()
 			oldB, newB := b.values.integers()
 			if !mayCarryGlobalMark(oldA) && !mayCarryGlobalMark(newA) && !mayCarryGlobalMark(oldB) && !mayCarryGlobalMark(newB) {
@@ -48,8 +49,11 @@ func CompareAndSwap(records ...Record) (swapped bool) {
 	}
 	g := threads[t].group
 	g.open(len(records), false)
-	found := fill(&g.records[0], records)
-	if found == 0 || found == doubtful && !differs(records) {
+	found := fill(&g.room[0], records)
+	if found&^doubtful == unsorted && len(records) <= fewRecords && sortFew(g.records) {
+		found &^= unsorted
+	}
+	if found == 0 || found == doubtful && !differs(g.records) {
 		if swapped = t.commit(g); !g.unshared() {
 			t.retire(g, records)
 		}
@@ -60,43 +64,49 @@ func CompareAndSwap(records ...Record) (swapped bool) {
 		proc.ID(t).Unclaim()
 	}
 	if found&^doubtful != 0 {
-		return arrange(records)
+		return execute(records)
 	}
 	return swapped
 }
 
-// execute is CompareAndSwap for records that are sorted, distinct and encoded.
-//
-//go:norace
+// fewRecords is the largest operation that is sorted by insertion.
+const fewRecords = 16
+
+// execute is CompareAndSwap in full.
 func execute(records []Record) (swapped bool) {
-	switch {
-	case len(records) == 0:
+	checkCount(len(records))
+	if len(records) == 0 {
 		return true
-	case differs(records):
-		return false
-	case len(records) == 1:
-		old, new := records[0].unpack()
-		if records[0].compareOnly.IsSet() { // the race detector would take a swap for a write
-			return records[0].word.read() == old
-		}
-		return records[0].word.exchange(old, new) == old
 	}
-	releaseWords(records)
-	t, g := enterGroup(len(records), false)
-	fill(&g.records[0], records)
-	swapped = t.commit(g)
-	t.leaveGroup(g, records)
-	acquireWords(records)
+	w := workspaces.Get()
+	arranged := w.arranged[:min(len(records), roomRecords)]
+	if len(records) > roomRecords {
+		arranged = make([]record, len(records))
+	}
+	switch r := &arranged[0]; {
+	case !arrange(arranged, records) || differs(arranged):
+	case len(records) > 1:
+		releaseWords(records)
+		t, g := enterGroup(len(records), arranged, false)
+		swapped = t.commit(g)
+		t.leaveGroup(g, records)
+		acquireWords(records)
+	case r.compareOnly.IsSet(): // the race detector would take a swap for a write
+		swapped = r.word().read() == r.value(r.old)
+	default:
+		swapped = r.word().exchange(r.value(r.old), r.value(r.new)) == r.value(r.old)
+	}
+	runtime.KeepAlive(records) // and with them all that arranged points to
+	w.release(0)
 	return swapped
 }
 
 // differs reports whether some word holds a value other than its record's old.
 // The operation then fails at that instant, having written nothing.
-func differs(records []Record) bool {
+func differs(records []record) bool {
 	for i := range records {
 		r := &records[i]
-		old, _ := r.unpack()
-		if v := r.word.load(); v != old {
+		if v := r.word().load(); v.hidden() != r.old {
 			if _, marked := v.mark(); !marked {
 				return true
 			}

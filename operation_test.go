@@ -12,7 +12,7 @@ import (
 )
 
 // sizes are on both sides of every threshold.
-var sizes = []int{0, 1, 2, 3, smallRecords, smallRecords + 1, 128, 129, 1000}
+var sizes = []int{0, 1, 2, 3, stackRecords, stackRecords + 1, fewRecords, fewRecords + 1, 128, 129, 1000}
 
 func newWords(n int) []*Uint64 {
 	all, words := make([]Uint64, n), make([]*Uint64, n)

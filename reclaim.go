@@ -35,7 +35,7 @@ func (t thread) takeGroup() bool {
 		}
 		if groupCount.CompareAndSwap(count, count+1) {
 			g := &group{owner: ownerMark(int(count))}
-			g.records = g.room[:]
+			g.useRoom()
 			g.node = hazard.Node[*group]{Address: hazard.AddressOf(g), Value: g}
 			groups[count].Store(g)
 			threads[t].group = g
@@ -43,6 +43,11 @@ func (t thread) takeGroup() bool {
 		}
 	}
 }
+
+// useRoom lets go of a large operation's memory.
+//
+//go:norace
+func (g *group) useRoom() { g.records, g.tags = g.room[:], g.tagRoom[:] }
 
 // open readies the owner's group for n records.
 //
@@ -113,11 +118,14 @@ func (t thread) scan() {
 func (g *group) reclaim() {
 	sched.Recycle(g)
 	for i := range g.records {
-		g.records[i] = record{}
+		if g.tags[i].Load() != 0 {
+			g.tags[i].Store(0)
+		}
 		g.keep[i] = Record{}
 	}
 	if g.keep = g.keep[:0]; len(g.records) > roomRecords {
-		g.records, g.keep = g.room[:], nil
+		g.keep = nil
+		g.useRoom()
 	}
 	g.helped.Store(false)
 	g.free.Store(true) // last: it hands the group on

@@ -3,7 +3,6 @@ package lmcas
 import (
 	"unsafe"
 
-	"github.com/lmcas/lmcas/internal/atom"
 	"github.com/lmcas/lmcas/internal/race"
 )
 
@@ -36,7 +35,8 @@ func (r *Record) unpack() (old, new value) {
 	return old, new
 }
 
-// A record is a group's copy of a Record, which helpers can read.
+// A record is a group's copy of a Record, which helpers can read. Its tag, the
+// one part that they write, is in group.tags.
 //
 // It holds its pointers as integers, which the collector does not see. So the
 // owner pays for no write barrier, and has nothing to clear afterwards. The
@@ -47,10 +47,6 @@ type record struct {
 	compareOnly race.Flag
 	address     uint64
 	old, new    uint64
-
-	// tag is the one helper's mark that counts in this word, or 0 if the
-	// owner's does. Any other mark of the group is late.
-	tag atom.Uint64
 }
 
 func hide(p unsafe.Pointer) uint64 { return uint64(uintptr(p)) }
@@ -68,6 +64,8 @@ func (v value) hidden() uint64 { return v.bits | hide(unsafe.Pointer(v.pointer))
 
 //go:norace
 func (r *record) word() location { return location{reveal(r.address)} }
+
+func (r *record) order() uintptr { return r.word().order() }
 
 // value returns r.old or r.new as the word holds it.
 //

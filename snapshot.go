@@ -15,7 +15,7 @@ import (
 //
 // It panics on a nil word, or more than [MaxRecords] words.
 func Snapshot[T ~int64 | ~uint64](dst []T, words ...*Word[T]) []T {
-	return snapshot(dst, words, (*Word[T]).location, func(v value) T { return T(decode(v.bits)) })
+	return snapshot(dst, words, (*Word[T]).location, func(v value) T { return T(v.bits) })
 }
 
 // SnapshotPointers is [Snapshot] for pointers.
@@ -24,22 +24,29 @@ func SnapshotPointers[T any](dst []*T, pointers ...*Pointer[T]) []*T {
 }
 
 func snapshot[W, V any](dst []V, words []*W, locate func(*W) location, convert func(value) V) []V {
+	if len(words) > 1 {
+		prefetch(words)
+	}
 	checkCount(len(words))
 	w := workspaces.Get()
-	records := w.recordsFor(len(words))
+	var few [stackRecords]Record
+	records := w.recordsFor(len(words), &few)
+	inOrder := true
 	for i, word := range words {
 		checkWord(word)
 		records[i] = Record{word: locate(word)}
+		inOrder = inOrder && (i == 0 || records[i-1].word.order() < records[i].word.order())
 	}
-	sortRecords(records)
-	records = slices.CompactFunc(records, func(a, b Record) bool { return a.word == b.word })
+	if !inOrder {
+		slices.SortFunc(records, func(a, b Record) int { return cmp.Compare(a.word.order(), b.word.order()) })
+		records = slices.CompactFunc(records, func(a, b Record) bool { return a.word == b.word })
+	}
 	captureInto(records)
 
 	dst = slices.Grow(dst, len(words))
 	for i, word := range words {
-		// Words usually come in address order, and then need no search.
-		if l := locate(word); i >= len(records) || records[i].word != l {
-			i, _ = slices.BinarySearchFunc(records, l.order(), func(r Record, order uintptr) int {
+		if !inOrder {
+			i, _ = slices.BinarySearchFunc(records, locate(word).order(), func(r Record, order uintptr) int {
 				return cmp.Compare(r.word.order(), order)
 			})
 		}
@@ -50,21 +57,17 @@ func snapshot[W, V any](dst []V, words []*W, locate func(*W) location, convert f
 	return dst
 }
 
-// captureInto sets the old of each of the sorted, distinct records to what its
-// word held at one instant.
+// captureInto makes each of the sorted, distinct records expect the value that
+// its word held at one instant.
 func captureInto(records []Record) {
-	for {
-		if len(records) > 1 && tryCapture(records) {
-			acquireWords(records)
-			return
-		}
+	for len(records) <= 1 || !tryCapture(records) {
 		// Captures alone could undo each other for ever. An ordinary operation gets
 		// help instead, and fails only because some write succeeded.
 		for i := range records {
-			l := records[i].word
-			records[i] = l.expect(l.read())
+			word := records[i].word
+			records[i] = word.expect(word.read().decoded())
 		}
-		if len(records) <= 1 || execute(records) {
+		if len(records) <= 1 || CompareAndSwap(records...) {
 			return
 		}
 	}
@@ -72,8 +75,9 @@ func captureInto(records []Record) {
 
 // tryCapture is captureInto for one capturing group, which a helper may undo.
 func tryCapture(records []Record) (held bool) {
-	t, g := enterGroup(len(records), true)
+	t, g := enterGroup(len(records), nil, true)
 	held = t.capture(g, records)
 	t.leaveGroup(g, records)
+	acquireWords(records)
 	return held
 }

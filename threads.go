@@ -5,6 +5,7 @@ import (
 
 	"golang.org/x/sys/cpu"
 
+	"github.com/lmcas/lmcas/internal/atom"
 	"github.com/lmcas/lmcas/internal/hazard"
 	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/race"
@@ -18,7 +19,7 @@ type threadState struct {
 	group   *group       // for its next operation; nil after retiring one
 	slot    *hazard.Slot // nil until it first helps
 	scanner hazard.Scanner[*group]
-	_       cpu.CacheLinePad
+	_       [2]cpu.CacheLinePad // processors fetch lines in pairs
 }
 
 var threads [proc.Count]threadState
@@ -77,18 +78,25 @@ func (l location) read() value {
 	}
 }
 
-// enterGroup is enter for the owner of an operation on n words.
+// enterGroup is enter for the owner of an operation on n words. The group gets the
+// arranged records, if that is not nil.
 //
 //go:norace
-func enterGroup(n int, capturing bool) (thread, *group) {
-	var room []record
-	if n > roomRecords {
-		room = make([]record, n) // not while pinned, when it could neither start nor assist a collection
+func enterGroup(n int, arranged []record, capturing bool) (thread, *group) {
+	var tags []atom.Uint64
+	if n > roomRecords { // not while pinned, when it could neither start nor assist a collection
+		if tags = make([]atom.Uint64, n); arranged == nil {
+			arranged = make([]record, n)
+		}
 	}
 	t := enter().prepare()
 	g := threads[t].group
-	if room != nil {
-		g.records = room
+	if n > roomRecords {
+		g.records, g.tags = arranged, tags
+	} else {
+		for i := range arranged { // not copy: see package race
+			g.room[i] = arranged[i]
+		}
 	}
 	g.open(n, capturing)
 	return t, g
@@ -99,7 +107,7 @@ func enterGroup(n int, capturing bool) (thread, *group) {
 //go:norace
 func (t thread) leaveGroup(g *group, records []Record) {
 	if g.unshared() {
-		g.records = g.room[:]
+		g.useRoom()
 		t.leave()
 		return
 	}

@@ -19,6 +19,10 @@ const (
 	minBackoff = 512
 	maxBackoff = 2048
 
+	// quickRetries is how many tries follow a wait at once: more than the one
+	// that the thread in the lead gets.
+	quickRetries = 3
+
 	// chanceWins is how many Updates in a row must succeed for the next loss to
 	// be retried at once.
 	chanceWins = 8

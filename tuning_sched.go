@@ -10,5 +10,6 @@ const (
 	capturePatience = 0
 	minBackoff      = 0
 	maxBackoff      = 0
+	quickRetries    = 1
 	chanceWins      = 1
 )

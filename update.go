@@ -12,71 +12,60 @@ import "github.com/lmcas/lmcas/internal/race"
 //
 // The words follow the rules of [CompareAndSwap].
 func Update[T ~int64 | ~uint64](words []*Word[T], f func(values []T) bool) bool {
+	prefetch(words) // first, so that the misses hide what follows
 	checkCount(len(words))
-	prefetch(words[:min(len(words), roomRecords)]) // first, so that the misses hide what follows
 	if f == nil {
 		panic("lmcas: nil function passed to Update")
 	}
 	w := workspaces.Get()
 	values := valuesFor[T](w, len(words))
-	borrowed := 0
-
-	// The record of words[i] is records[place[i]]. A small operation is sorted
-	// here, once; a large one keeps its order, for CompareAndSwap to sort.
-	var small [smallRecords]Record
-	var place [smallRecords]uint8
-	var records []Record
-	if len(words) <= smallRecords {
-		records = small[:len(words)]
-		for i, a := range words {
-			for j, b := range words[:i] {
-				before := uint8(count(a.location().order() < b.location().order()))
-				place[j] += before
-				place[i] += 1 - before
-			}
-		}
-	} else {
-		borrowed = len(words)
-		records = w.recordsFor(borrowed)
-	}
-	at := func(i int) *Record {
-		if borrowed == 0 {
-			i = int(place[i])
-		}
-		return &records[i]
-	}
-	for i, word := range words {
-		checkWord(word)
-		at(i).word = word.location()
-	}
-
-	for backoff := (Backoff{}); ; {
-		for i := range values {
-			r := at(i)
-			v := r.word.integer().Load()
-			if mayCarryGlobalMark(v) {
-				v = loadSlow(r.word.integer())
-			}
-			r.compareOnly, r.values, values[i] = race.Set(), integerValues(v, v), T(v)
+	var few [stackRecords]Record
+	records := w.recordsFor(len(words), &few)
+	for backoff := (Backoff{}); ; w.turn.lost(&backoff) {
+		for i, word := range words {
+			checkWord(word)
+			v := word.Load()
+			values[i], records[i] = v, word.Change(v, 0)
 		}
 		answer := f(values)
-		if answer {
-			for i, new := range values {
-				r := at(i)
-				old, _ := r.values.integers()
-				r.compareOnly, r.values = race.Flag{}, integerValues(old, uint64(new))
+		for i, v := range values {
+			r := &records[i]
+			old, _ := r.values.integers()
+			if r.values = integerValues(old, uint64(v)); !answer {
+				r.values, r.compareOnly = integerValues(old, old), race.Set()
 			}
 		}
 		if CompareAndSwap(records...) {
-			w.wins++
-			w.release(borrowed)
+			w.turn.won()
+			w.release(len(words))
 			return answer
 		}
-		// A loss after many wins is chance, and a wait would be wasted. Losses close
-		// together mean hot words, on which the winner is best left alone.
-		if w.wins < chanceWins {
-			backoff.Wait()
-		}
-		w.wins = 0
+	}
+}
+
+// A turn decides which of a thread's lost Updates are worth a wait.
+//
+// A loss after many wins is chance, and a wait would be wasted. Losses close
+// together mean hot words, on which one thread is best left alone. That must not
+// always be the same one, so a thread that has just waited may lose more often
+// before it waits again than one that has been winning.
+type turn struct {
+	wins    int // since the last loss, up to chanceWins
+	retries int // losses that it may still retry at once
+}
+
+func (t *turn) won() {
+	if t.wins < chanceWins {
+		t.wins++
+	}
+}
+
+func (t *turn) lost(backoff *Backoff) {
+	if t.wins == chanceWins {
+		t.retries = 1
+	}
+	if t.wins, t.retries = 0, t.retries-1; t.retries < 0 {
+		backoff.spin()
+		t.retries = quickRetries
 	}
 }

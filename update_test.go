@@ -96,11 +96,11 @@ func TestSnapshotsFinishAmongBusyWriters(t *testing.T) {
 
 func TestBackoffGrowsToALimitAndResets(t *testing.T) {
 	var b Backoff
-	for range 10 {
+	for range 40 {
 		b.Wait()
 	}
 	if b.pauses != maxBackoff {
-		t.Errorf("after ten waits: %d pauses", b.pauses)
+		t.Errorf("after many waits: %d pauses", b.pauses)
 	}
 	b.Reset()
 	if b.Wait(); b.pauses != minBackoff {

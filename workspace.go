@@ -8,19 +8,27 @@ import (
 
 // A workspace is memory for one call. One that a panic strands is just collected.
 type workspace struct {
-	records [roomRecords]Record // zero while in the pool
-	values  [roomRecords]uint64
-	wins    uint64 // this thread's Updates since it last lost a race
+	records  [roomRecords]Record // zero while in the pool
+	turn     turn
+	values   [roomRecords]uint64
+	arranged [roomRecords]record
 }
 
 var workspaces scratch.Pool[workspace]
 
-// recordsFor returns n zero records.
-func (w *workspace) recordsFor(n int) []Record {
-	if n > roomRecords {
-		return make([]Record, n)
+// stackRecords is how many Records are cheaper on the stack, where they need
+// neither write barriers nor clearing.
+const stackRecords = 4
+
+// recordsFor returns n Records.
+func (w *workspace) recordsFor(n int, few *[stackRecords]Record) []Record {
+	switch {
+	case n <= stackRecords:
+		return few[:n]
+	case n <= roomRecords:
+		return w.records[:n]
 	}
-	return w.records[:n]
+	return make([]Record, n)
 }
 
 // valuesFor returns n values, and no capacity beyond them.
@@ -33,8 +41,8 @@ func valuesFor[T ~int64 | ~uint64](w *workspace, n int) []T {
 
 // release gives w back, after a recordsFor(n).
 func (w *workspace) release(n int) {
-	if n > 0 && n <= roomRecords {
-		clear(w.records[:n])
+	if n > stackRecords {
+		clear(w.records[:min(n, len(w.records))])
 	}
 	workspaces.Put(w)
 }

@@ -98,14 +98,19 @@ func (h *Holder[T]) TryProtect(p *T, src *atomic.Pointer[T]) (current *T, ok boo
 // out afterwards. Another holder's protection of p is not enough, since a scan
 // could miss both: to hand a protection over, use Swap.
 func (h *Holder[T]) Reset(p *T) {
-	if p != nil {
-		h.publish(p)
-	} else if h.slot != nil {
-		if race.Enabled {
-			setForRace(h.slot, hazard.Nothing)
-			return
-		}
-		h.slot.Set(hazard.Nothing) // a release, so our reads come before the callback
+	if h.light != nil {
+		h.light.Set(hazard.AddressOf(p)) // a release, so our reads come before the callback
+	} else {
+		resetFenced(h.slot, hazard.AddressOf(p))
+	}
+}
+
+func resetFenced(slot *hazard.Slot, a hazard.Address) {
+	switch {
+	case a != hazard.Nothing || race.Enabled && slot != nil:
+		publishFenced(slot, a)
+	case slot != nil:
+		slot.Set(a)
 	}
 }
 

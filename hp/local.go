@@ -19,7 +19,7 @@ type local struct {
 
 	// These belong to whoever holds the processor's id.
 	cache   [cacheSize]*hazard.Slot
-	cached  int
+	cached  uint
 	fresh   int                   // retirements since this processor last started a scan
 	spare   hazard.Batch[retired] // empty nodes
 	scanner hazard.Scanner[retired]
@@ -101,12 +101,19 @@ func (d *Domain) addVacant(n int) {
 //go:norace
 func (d *Domain) takeSlot() (s *hazard.Slot) {
 	race.Disable()
-	id := proc.Enter()
+	id := proc.Pin() // proc.Enter and Leave, spelled out to save two calls
+	if id >= proc.Pinnable {
+		id = proc.Claim()
+	}
 	if l := d.local(id); l != nil && l.cached > 0 {
 		l.cached--
-		s = l.cache[l.cached]
+		s = l.cache[l.cached%cacheSize]
 	}
-	id.Leave()
+	if id < proc.Pinnable {
+		proc.Unpin()
+	} else {
+		id.Unclaim()
+	}
 	if s == nil {
 		s = d.slots.Claim()
 	}
@@ -120,17 +127,30 @@ func (d *Domain) takeSlot() (s *hazard.Slot) {
 //
 //go:norace
 func (d *Domain) returnSlot(s *hazard.Slot) bool {
-	l, id := d.enter()
+	race.Disable()
 	held := s.Load() != hazard.Unused
 	if held {
 		s.Finish()
-		if l.cached < cacheSize {
-			l.cache[l.cached] = s
-			l.cached++
-		} else {
+		id := proc.Pin() // likewise
+		if id >= proc.Pinnable {
+			id = proc.Claim()
+		}
+		l := d.local(id)
+		if l == nil {
+			l = d.addLocal(id)
+		}
+		if l.cached == cacheSize {
 			d.slots.Vacate(s)
+		} else {
+			l.cache[l.cached%cacheSize] = s
+			l.cached++
+		}
+		if id < proc.Pinnable {
+			proc.Unpin()
+		} else {
+			id.Unclaim()
 		}
 	}
-	leave(id)
+	race.Enable()
 	return held
 }

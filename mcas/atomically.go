@@ -84,7 +84,11 @@ func (l *log) transact(ctx context.Context, f func(*Tx) error) (committed bool, 
 
 // run calls f once. The Tx is new each time, so that a kept one is known for what it is.
 func (l *log) run(f func(*Tx) error) error {
-	tx := &Tx{log: l}
+	if len(l.txs) == 0 {
+		l.txs = make([]Tx, 64)
+	}
+	tx := &l.txs[0]
+	tx.log, l.txs = l, l.txs[1:]
 	defer func() {
 		// Only a stale run is recovered, so a body's own panic keeps its stack.
 		if tx.log = nil; l.stale {

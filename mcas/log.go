@@ -1,6 +1,8 @@
 package mcas
 
 import (
+	"golang.org/x/sys/cpu"
+
 	"github.com/lmcas/lmcas"
 	"github.com/lmcas/lmcas/internal/scratch"
 )
@@ -10,11 +12,11 @@ import (
 // Its invariant is that all the boxes that it has read, and those that it has
 // captured, were current at one instant, no earlier than the clock's reaching epoch.
 type log struct {
-	entries []entry
-	index   map[*cell]int // of entries, once there are more than linearEntries
-	used    int           // entries that this run has named
-	reads   int
-	epoch   uint64
+	_ cpu.CacheLinePad
+	table
+	used  int // entries that this run has named
+	reads int
+	epoch uint64
 
 	captured bool // the entries' captured boxes still belong to that instant
 	stale    bool // a read has failed, and this run counts for nothing
@@ -23,16 +25,8 @@ type log struct {
 	branches int    // OrElse branches in progress
 	undo     []undo // their writes, oldest first
 
-	records []lmcas.Record // for commit
-}
-
-type entry struct {
-	cell     *cell
-	seen     *box // if read or captured
-	written  *box // or nil
-	used     bool
-	read     bool
-	captured bool
+	txs []Tx // not yet used; allocated many at a time, and never used twice
+	_   cpu.CacheLinePad
 }
 
 type undo struct {
@@ -47,37 +41,15 @@ var logs scratch.Pool[log]
 
 // use returns the index of c's entry, which it adds if need be.
 func (l *log) use(c *cell) int {
-	i := l.find(c)
+	i := l.used // a rerun usually names its captured variables in the same order
+	if i >= len(l.entries) || l.entries[i].cell != c {
+		i = l.find(c)
+	}
 	if e := &l.entries[i]; !e.used {
 		e.used = true
 		l.used++
 	}
 	return i
-}
-
-func (l *log) find(c *cell) int {
-	n := len(l.entries)
-	if n <= linearEntries {
-		for i := range l.entries {
-			if l.entries[i].cell == c {
-				return i
-			}
-		}
-	} else if l.used < n && l.entries[l.used].cell == c {
-		return l.used // a rerun names its captured variables in the same order
-	} else if i, ok := l.index[c]; ok {
-		return i
-	}
-	l.entries = append(l.entries, entry{cell: c})
-	if n >= linearEntries {
-		if l.index == nil {
-			l.index = map[*cell]int{}
-		}
-		for i := len(l.index); i <= n; i++ {
-			l.index[l.entries[i].cell] = i
-		}
-	}
-	return n
 }
 
 // get returns the box that the body must see in c.
@@ -199,10 +171,10 @@ func (l *log) capture() {
 
 // reset empties the log, and lets go of everything that it pointed to.
 func (l *log) reset() {
-	if len(l.entries) > linearEntries {
-		clear(l.index)
+	l.empty()
+	if len(l.hooks)+len(l.undo) > 0 {
+		l.hooks, l.undo = emptied(l.hooks), emptied(l.undo)
 	}
-	l.entries, l.records, l.hooks, l.undo = emptied(l.entries), emptied(l.records), emptied(l.hooks), emptied(l.undo)
 	l.used, l.reads, l.captured, l.stale = 0, 0, false, false
 }
 
@@ -213,8 +185,10 @@ func emptied[E any](s []E) []E {
 
 // release ends the transaction's use of l.
 func (l *log) release() {
-	if max(cap(l.entries), cap(l.hooks), cap(l.undo)) <= pooledEntries {
-		l.reset()
-		logs.Put(l)
+	l.reset()
+	l.shrink()
+	if max(cap(l.hooks), cap(l.undo)) > pooledLength {
+		l.hooks, l.undo = nil, nil
 	}
+	logs.Put(l)
 }

@@ -7,5 +7,5 @@ const (
 	linearEntries = 1
 	smallReads    = 2
 	staleRuns     = 1
-	pooledEntries = 256
+	pooledLength  = 256
 )

@@ -36,6 +36,7 @@ func counterCases(grid Grid) (cases []Case) {
 	return cases
 }
 
+//go:noinline
 func updateCounters(n, rounds int) state {
 	counters := spaced[lmcas.Uint64]{make([]lmcas.Uint64, n), 1}
 	words := make([]*lmcas.Uint64, n)
@@ -54,6 +55,7 @@ func updateCounters(n, rounds int) state {
 	}), counted(n*rounds, func() uint64 { return sumWords(counters) })}
 }
 
+//go:noinline
 func lockCounters(n, rounds int) state {
 	mutex, counters := alone[sync.Mutex](), make([]uint64, n)
 	return state{only(func(operations int) {

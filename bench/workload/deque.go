@@ -12,6 +12,8 @@ import (
 // pushAndPop has each goroutine push and then pop, through the end that choose
 // gives it, on a list that starts with so many values. Every value is 1, which
 // container/list stores without an allocation of its own.
+//
+//go:noinline
 func (k listKind) pushAndPop(name string, goroutines, length int, choose func(id int, through, front, back end) end) Contestant {
 	return throughput(name, goroutines, func() state {
 		through, front, back := k.build(length + 1024) // room to spare keeps a ring's ends apart
@@ -41,11 +43,15 @@ func (k listKind) pushAndPop(name string, goroutines, length int, choose func(id
 }
 
 // cycle pushes at the back and pops at the front.
+//
+//go:noinline
 func (k listKind) cycle(goroutines, length int) Contestant {
 	return k.pushAndPop(k.name, goroutines, length, func(_ int, through, _, _ end) end { return through })
 }
 
 // atEnds keeps each goroutine to one end of a long deque.
+//
+//go:noinline
 func (k listKind) atEnds(name string, goroutines int) Contestant {
 	return k.pushAndPop(name, goroutines, 1000, func(id int, _, front, back end) end { return []end{front, back}[id%2] })
 }
@@ -53,6 +59,8 @@ func (k listKind) atEnds(name string, goroutines int) Contestant {
 const memoryUsed = "B/value"
 
 // holding is cycle on one goroutine that also reports the list's size.
+//
+//go:noinline
 func (k listKind) holding(name string, length int) Contestant {
 	return Contestant{name, func(budget Budget) (Result, error) {
 		before := testutil.LiveBytes()

@@ -36,6 +36,7 @@ func ServeFirstCall() {
 	os.Exit(0)
 }
 
+//go:noinline
 func firstCall(name string, k int) Contestant {
 	return Contestant{name, func(budget Budget) (Result, error) {
 		self, err := os.Executable()

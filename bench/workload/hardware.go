@@ -78,6 +78,8 @@ func hardwareCases(Grid) (cases []Case) {
 }
 
 // pingPong has a partner answer each odd value with the next.
+//
+//go:noinline
 func pingPong() state {
 	w := alone[atomic.Int64]()
 	go func() {

@@ -11,6 +11,8 @@ import (
 )
 
 // reading is a contestant whose every read must yield 1. Its loop returns their sum.
+//
+//go:noinline
 func reading(name string, goroutines int, setUp func() func(n int) int) Contestant {
 	return throughput(name, goroutines, func() state {
 		read, total := setUp(), alone[atomic.Int64]()
@@ -21,6 +23,7 @@ func reading(name string, goroutines int, setUp func() func(n int) int) Contesta
 	})
 }
 
+//go:noinline
 func protectAndReset(options ...hp.Option) func() func(int) int {
 	return func() func(int) int {
 		domain, source := hp.NewDomain(options...), alone[atomic.Pointer[int]]()
@@ -37,6 +40,7 @@ func protectAndReset(options ...hp.Option) func() func(int) int {
 	}
 }
 
+//go:noinline
 func readLocked() func(int) int {
 	mutex, resource := alone[sync.RWMutex](), new(1)
 	return func(n int) (sum int) {
@@ -49,6 +53,7 @@ func readLocked() func(int) int {
 	}
 }
 
+//go:noinline
 func readCell() func(int) int {
 	cell := hp.NewCell(hp.NewDomain(), new(1), func(*int) {})
 	return func(n int) (sum int) {
@@ -61,6 +66,7 @@ func readCell() func(int) int {
 
 const keys = 1000
 
+//go:noinline
 func readWRRM() func(int) int {
 	m := wrrm.New[int, int]()
 	for key := range keys {
@@ -75,6 +81,7 @@ func readWRRM() func(int) int {
 	}
 }
 
+//go:noinline
 func readSyncMap() func(int) int {
 	m := new(sync.Map)
 	for key := range keys {
@@ -90,6 +97,8 @@ func readSyncMap() func(int) int {
 }
 
 // retiring retires objects from a free list, while each holder protects one of its own.
+//
+//go:noinline
 func retiring(holders int) Contestant {
 	return throughput(fmt.Sprint(holders, " holders"), 1, func() state {
 		domain := hp.NewDomain(hp.WithMaxDelay(0)) // so that callbacks stay on this goroutine

@@ -16,6 +16,7 @@ type updater struct {
 	sum    func() uint64
 }
 
+//go:noinline
 func lmcasUpdater() updater {
 	words := newWords(2)
 	return updater{func(between func()) {
@@ -23,6 +24,7 @@ func lmcasUpdater() updater {
 	}, func() uint64 { return sumWords(words) }}
 }
 
+//go:noinline
 func lockedUpdater() updater {
 	mutex, words := alone[sync.Mutex](), make([]uint64, 2)
 	return updater{func(between func()) {
@@ -56,6 +58,8 @@ func spinUntil(start time.Time, due time.Duration) {
 //
 // At a fixed load, an update's time counts from when it was due, so a stall is
 // charged to every update that it holds up.
+//
+//go:noinline
 func (p pace) latency(name string, setUp func() updater) Contestant {
 	return Contestant{name, func(budget Budget) (Result, error) {
 		u, timed := setUp(), max(runtime.GOMAXPROCS(0)-1, 1)

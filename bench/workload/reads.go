@@ -20,6 +20,7 @@ type table struct {
 
 const pairs = 512
 
+//go:noinline
 func lmcasTable() table {
 	words := newWords(2 * pairs)
 	return table{
@@ -35,6 +36,7 @@ func lmcasTable() table {
 	}
 }
 
+//go:noinline
 func mcasTable() table {
 	vars := newVars(2 * pairs)
 	return table{
@@ -47,6 +49,7 @@ func mcasTable() table {
 	}
 }
 
+//go:noinline
 func lockedTable() table {
 	mutex, words := alone[sync.RWMutex](), make([][2]uint64, pairs)
 	both := func(i int) (a, b uint64) {
@@ -67,6 +70,7 @@ func lockedTable() table {
 	}
 }
 
+//go:noinline
 func readMostly(name string, newTable func() table, wordsRead, percentWrites int) Contestant {
 	return throughput(name, 2, func() state {
 		t := newTable()

@@ -37,6 +37,7 @@ func counted(k int, sum func() uint64) func(int) error {
 	return func(operations int) error { return expect("the sum", sum(), uint64(k*operations)) }
 }
 
+//go:noinline
 func swapTwo(words spaced[lmcas.Uint64]) state {
 	return state{only(func(n int) {
 		x, y := words.at(0), words.at(1)
@@ -75,6 +76,7 @@ func sumLines(lines []wordLine) func() uint64 {
 	}
 }
 
+//go:noinline
 func swapWords(k int) state {
 	if k == 2 {
 		return swapTwo(newWords(2))
@@ -90,6 +92,8 @@ func swapWords(k int) state {
 }
 
 // failWords expects a wrong value in one word, chosen at random, as the paper does.
+//
+//go:noinline
 func failWords(k int) state {
 	lines, r := make([]wordLine, k), newRandom(0)
 	return state{only(func(n int) {
@@ -103,6 +107,7 @@ func failWords(k int) state {
 	}), counted(0, sumLines(lines))}
 }
 
+//go:noinline
 func lockWords(k int) state {
 	lines := make([]lockLine, k)
 	return state{only(func(n int) {
@@ -133,6 +138,7 @@ func lockWords(k int) state {
 	})}
 }
 
+//go:noinline
 func lockAdjacent() state {
 	w := alone[struct {
 		lockedWord
@@ -148,6 +154,7 @@ func lockAdjacent() state {
 	}), counted(2, func() uint64 { return w.value + w.other })}
 }
 
+//go:noinline
 func harrisWords(k int) state {
 	const stride = line / 8
 	memory := harris.NewMemory(k * stride)

@@ -38,6 +38,8 @@ func atomically(body func(*mcas.Tx)) {
 func increment(tx *mcas.Tx, v *variable) { v.Set(tx, v.Get(tx)+1) }
 
 // incrementing adds one to each of the same k variables, in every transaction.
+//
+//go:noinline
 func incrementing(name string, goroutines, k int) Contestant {
 	return throughput(name, goroutines, func() state {
 		vars := newVars(k)
@@ -53,6 +55,7 @@ func incrementing(name string, goroutines, k int) Contestant {
 	})
 }
 
+//go:noinline
 func incrementingSTM(goroutines int) Contestant {
 	return throughput("anacrolix/stm", goroutines, func() state {
 		a, b := stm.NewVar(uint64(0)), stm.NewVar(uint64(0))
@@ -69,6 +72,8 @@ func incrementingSTM(goroutines int) Contestant {
 }
 
 // summing sums k variables that add up to 1, while so many writers move units between them.
+//
+//go:noinline
 func summing(name string, goroutines, k, writers int) Contestant {
 	return throughput(name, goroutines, func() state {
 		vars, stop, total := newVars(k), alone[atomic.Bool](), alone[atomic.Uint64]()

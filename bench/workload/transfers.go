@@ -18,6 +18,7 @@ type transfer struct {
 
 const mostWords = 4
 
+//go:noinline
 func (t transfer) lmcas(name string) Contestant {
 	return throughput(name, t.goroutines, func() state {
 		words := newWords(t.words)
@@ -50,6 +51,7 @@ func (t *transfer) work(v uint64) {
 	}
 }
 
+//go:noinline
 func (t transfer) oneMutex() Contestant {
 	return throughput("one mutex", t.goroutines, func() state {
 		mutex, words := alone[sync.Mutex](), make([]uint64, t.words)
@@ -71,6 +73,7 @@ func (t transfer) oneMutex() Contestant {
 	})
 }
 
+//go:noinline
 func (t transfer) mutexPerWord() Contestant {
 	return throughput("mutex per word", t.goroutines, func() state {
 		words := newLockedWords(t.words)

@@ -1,4 +1,8 @@
 // Package workload defines every benchmark once, for the tool and for go test -bench.
+//
+// Functions that make a contestant's closures are marked go:noinline. When the
+// compiler inlines such a function, it inlines nothing inside the closures, not
+// even Mutex.Lock or Word.Load, and the figures are no longer a user's.
 package workload
 
 import (
@@ -117,6 +121,8 @@ func expect[T comparable](what string, got, want T) error {
 }
 
 // throughput is a contestant whose goroutines all work as fast as they can.
+//
+//go:noinline
 func throughput(name string, goroutines int, setUp func() state) Contestant {
 	return Contestant{name, func(budget Budget) (Result, error) {
 		s := setUp()

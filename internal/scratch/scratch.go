@@ -21,8 +21,8 @@ type Pool[T any] struct {
 
 type shelf[T any] struct {
 	count int
-	items [4]*T // calls nest, and goroutines are preempted in the middle of one
-	_     cpu.CacheLinePad
+	items [4]*T               // calls nest, and goroutines are preempted in the middle of one
+	_     [2]cpu.CacheLinePad // processors fetch lines in pairs
 }
 
 // Get returns an item that was Put, or a new zero one.

@@ -23,7 +23,7 @@ type mutant struct {
 
 var mutants = []mutant{
 	// The six rules that protocol.pml can switch off.
-	{"NO_TAG", "groups.go", "success && m == max(mark(r.tag.Load()), g.owner)", "success", "TestEngine$"},
+	{"NO_TAG", "groups.go", "success && m == max(mark(g.tags[i].Load()), g.owner)", "success", "TestEngine$"},
 	{"STATUS_FIRST", "groups.go",
 		"v := r.word().load()\n\t\tif g.status.Load() != undecided {\n\t\t\treturn i, conflict{}\n\t\t}",
 		"if g.status.Load() != undecided {\n\t\t\treturn i, conflict{}\n\t\t}\n\t\tv := r.word().load()", "TestEnginePaused"},
@@ -32,7 +32,7 @@ var mutants = []mutant{
 	{"ALWAYS_PLAIN_COMMIT", "groups.go", "i == len(records) && !g.helped.Load()", "i == len(records)", "TestEngine$"},
 	{"NO_LATE_CLEANUP", "groups.go", "g.update() // also removes", "// also removes", "TestEngine$"},
 
-	{"no address sort", "operation.go", "(swapped bool) {\n\t// This is a shortcut", "(swapped bool) {\n\treturn encode(records) && execute(records)\n\t//", "TestEngine$/opposite"},
+	{"no address sort", "operation.go", "&& sortFew(g.records) {", "{", "TestEngine$/opposite"},
 	{"no escape table", "escape.go", "if !carriesGlobalMark(v) {", "if true {", "TestEngine$/./escaped"},
 
 	{"a helper does not check its hazard", "groups.go", "if !c.stands() { // if it does, no scan", "if false { //", "TestEnginePaused/a_helper_arrives"},
