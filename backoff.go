@@ -17,8 +17,8 @@ type Backoff struct {
 
 // Wait follows a lost race. The first call spins for some microseconds. The next
 // few return at once, so that a goroutine that has waited can take its turn from
-// one that has not; then it spins again, for longer. Once that is tens of
-// microseconds it also yields the processor. It never waits for another goroutine.
+// one that has not; then it spins again, for longer. Once that is about a
+// hundred microseconds it also yields the processor. It never waits for another goroutine.
 func (b *Backoff) Wait() {
 	if b.retries > 0 {
 		b.retries--

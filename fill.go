@@ -7,7 +7,8 @@ const (
 	nilWord   findings = 1 << iota // fill stopped at a nil word
 	unsorted                       // a word is repeated or out of order
 	mayEscape                      // a value may carry the global mark
-	doubtful                       // a word held another value than its old, or a mark
+	mismatch                       // an integer word held a value other than its old
+	doubtful                       // some other word did not hold its old, perhaps because of a mark
 )
 
 // fillGeneric copies from into to, which is as long. Unlike work between two
@@ -29,8 +30,10 @@ func fillGeneric(to []record, from []Record) (found findings) {
 		if mayCarryGlobalMark(old.bits) || mayCarryGlobalMark(new.bits) {
 			found |= mayEscape
 		}
-		if word.load() != old {
+		if v := word.load(); v != old && (word.isPointer() || mayCarryGlobalMark(v.bits)) {
 			found |= doubtful
+		} else if v != old {
+			found |= mismatch
 		}
 		to[i].compareOnly = from[i].compareOnly
 		to[i].address, to[i].old, to[i].new = hide(word.address), old.hidden(), new.hidden()

@@ -34,7 +34,8 @@ check:	// AX is the word, BX old, DX new
 	CMPL	DX, R8
 	JEQ	escape
 compare:
-	CMPQ	BX, (AX)
+	MOVQ	(AX), DX
+	CMPQ	BX, DX
 	JNE	differs
 advance:
 	ADDQ	$Record__size, SI
@@ -50,6 +51,13 @@ escape:
 	ORL	$const_mayEscape, R10
 	JMP	compare
 differs:
+	CMPQ	AX, R9	// they differ for a pointer word
+	JNE	maybe
+	CMPL	DX, R8
+	JEQ	maybe
+	ORL	$const_mismatch, R10
+	JMP	advance
+maybe:
 	ORL	$const_doubtful, R10
 	JMP	advance
 unsorted:

@@ -84,6 +84,14 @@ func (t thread) commit(g *group) bool {
 		}
 		return true
 	}
+	return t.conclude(g, i)
+}
+
+// conclude is the rest of commit for an owner that has met another thread, having
+// marked i words.
+//
+//go:norace
+func (t thread) conclude(g *group, i int) bool {
 	for {
 		var c conflict
 		if i, c = g.mark(g.owner, i); c.word == (location{}) {

@@ -25,7 +25,7 @@ func (t thread) takeGroup() bool {
 		count := groupCount.Load()
 		for id := range count {
 			if g := groups[id].Load(); g != nil && g.free.Load() && g.free.CompareAndSwap(true, false) {
-				threads[t].group = g
+				ownGroups[t] = g
 				return true
 			}
 		}
@@ -38,7 +38,7 @@ func (t thread) takeGroup() bool {
 			g.useRoom()
 			g.node = hazard.Node[*group]{Address: hazard.AddressOf(g), Value: g}
 			groups[count].Store(g)
-			threads[t].group = g
+			ownGroups[t] = g
 			return true
 		}
 	}
@@ -67,8 +67,8 @@ func (g *group) unshared() bool { return !g.helped.Load() }
 //
 //go:norace
 func (t thread) retire(g *group, records []Record) {
-	if threads[t].group == g {
-		threads[t].group = nil
+	if ownGroups[t] == g {
+		ownGroups[t] = nil
 	}
 	if g.keep == nil {
 		g.keep = make([]Record, roomRecords)
@@ -93,8 +93,8 @@ func (t thread) scan() {
 		// Twice. A late mark makes a retired group reachable again, so behind one
 		// pass a protection can move from the late helper to a new reader. Late
 		// marks end with the helpers that the first pass would have seen.
-		threads[t].scanner.Scan(&slots, &batch, &held)
-		threads[t].scanner.Scan(&slots, &batch, &held)
+		t.helper().scanner.Scan(&slots, &batch, &held)
+		t.helper().scanner.Scan(&slots, &batch, &held)
 		for n := batch.Pop(); n != nil; n = batch.Pop() {
 			n.Value.reclaim()
 		}

@@ -45,12 +45,12 @@ func TestOperationWaitsForAGroupID(t *testing.T) {
 	// Take every group, as thousands of stalled threads would.
 	var taken []*group
 	for id := range thread(proc.Count) {
-		if g := threads[id].group; g != nil {
-			taken, threads[id].group = append(taken, g), nil
+		if g := ownGroups[id]; g != nil {
+			taken, ownGroups[id] = append(taken, g), nil
 		}
 	}
 	for thread(0).takeGroup() {
-		taken, threads[0].group = append(taken, threads[0].group), nil
+		taken, ownGroups[0] = append(taken, ownGroups[0]), nil
 	}
 	if len(taken) != len(groups) {
 		t.Fatalf("took %d groups of %d", len(taken), len(groups))
@@ -58,8 +58,8 @@ func TestOperationWaitsForAGroupID(t *testing.T) {
 	defer func() {
 		clear(groups[:])
 		groupCount.Add(-groupCount.Load())
-		for id := range threads {
-			threads[id].group = nil
+		for id := range ownGroups {
+			ownGroups[id] = nil
 		}
 	}()
 
@@ -76,7 +76,7 @@ func TestOperationWaitsForAGroupID(t *testing.T) {
 	groups[len(groups)-1].Load().free.Store(true) // the highest id, so the widest mark
 	testutil.Eventually(t, "the operation has succeeded", done.Load)
 	var p, q Pointer[int]
-	threads[0].group = nil
+	ownGroups[0] = nil
 	groups[0].Load().free.Store(true)
 	groups[len(groups)-2].Load().free.Store(true)
 	if !CompareAndSwap(p.Change(nil, new(int)), q.Expect(nil)) || p.Load() == nil {

@@ -14,8 +14,10 @@ func init() {
 	sched.OnStart(func() {
 		clear(groups[:groupCount.Load()])
 		groupCount.Add(-groupCount.Load())
-		clear(threads[:8])
-		clear(threads[proc.Pinnable : proc.Pinnable+8])
+		for _, first := range []int{0, proc.Pinnable} {
+			clear(ownGroups[first : first+8])
+			clear(helpers[first : first+8])
+		}
 		slots, retired = hazard.Slots{}, hazard.List[*group]{}
 		for n := range uint64(8) {
 			for i := escapeStart(n<<globalBits | globalMark); escapes[i].Load() != 0; i = (i + 1) % escapeSize {

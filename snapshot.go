@@ -75,9 +75,10 @@ func captureInto(records []Record) {
 
 // tryCapture is captureInto for one capturing group, which a helper may undo.
 func tryCapture(records []Record) (held bool) {
-	t, g := enterGroup(len(records), nil, true)
+	s := spillFor(len(records))
+	t, g := enterGroup(len(records), s, true)
 	held = t.capture(g, records)
-	t.leaveGroup(g, records)
+	t.leaveGroup(g, s, records)
 	acquireWords(records)
 	return held
 }

@@ -3,9 +3,6 @@ package lmcas
 import (
 	"runtime"
 
-	"golang.org/x/sys/cpu"
-
-	"github.com/lmcas/lmcas/internal/atom"
 	"github.com/lmcas/lmcas/internal/hazard"
 	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/race"
@@ -14,15 +11,18 @@ import (
 // A thread is a goroutine between enter and leave, named by the id that it holds.
 type thread proc.ID
 
-// threadState belongs to whoever holds the id.
-type threadState struct {
-	group   *group       // for its next operation; nil after retiring one
+// Each element belongs to whoever holds that id. They are bare pointers, seldom
+// written, because the collector reads all of both arrays in every cycle.
+var (
+	ownGroups [proc.Count]*group  // for the next operation; nil after retiring one
+	helpers   [proc.Count]*helper // nil until the thread first helps or scans
+)
+
+// A helper is a thread's part in the engine's hazard-pointer domain.
+type helper struct {
 	slot    *hazard.Slot // nil until it first helps
 	scanner hazard.Scanner[*group]
-	_       [2]cpu.CacheLinePad // processors fetch lines in pairs
 }
-
-var threads [proc.Count]threadState
 
 // enter usually pins the goroutine, so the scheduler never parks a half-done
 // operation. Until leave, a panic or any blocking is fatal.
@@ -37,11 +37,20 @@ func (t thread) leave() {
 }
 
 //go:norace
-func (t thread) slot() *hazard.Slot {
-	if threads[t].slot == nil {
-		threads[t].slot = slots.Add()
+func (t thread) helper() *helper {
+	if helpers[t] == nil {
+		helpers[t] = new(helper)
 	}
-	return threads[t].slot
+	return helpers[t]
+}
+
+//go:norace
+func (t thread) slot() *hazard.Slot {
+	h := t.helper()
+	if h.slot == nil {
+		h.slot = slots.Add()
+	}
+	return h.slot
 }
 
 // claim finishes entering for a thread that has only pinned.
@@ -56,7 +65,7 @@ func (t thread) claim() thread {
 //
 //go:norace
 func (t thread) prepare() thread {
-	for threads[t].group == nil && !t.takeGroup() {
+	for ownGroups[t] == nil && !t.takeGroup() {
 		t.leave()
 		runtime.Gosched() // the one wait for other goroutines: every group id is in use
 		t = enter()
@@ -72,31 +81,23 @@ func (l location) read() value {
 		if !marked {
 			return v
 		}
-		t := enter()
-		t.resolve(conflict{l, m})
-		t.leave()
+		if c := (conflict{l, m}); !c.await(patience) { // resolve, but the wait needs no pinning
+			t := enter()
+			t.help(c)
+			t.leave()
+		}
 	}
 }
 
-// enterGroup is enter for the owner of an operation on n words. The group gets the
-// arranged records, if that is not nil.
+// enterGroup is enter for the owner of an operation on n words. A large operation
+// brings its own memory, s.
 //
 //go:norace
-func enterGroup(n int, arranged []record, capturing bool) (thread, *group) {
-	var tags []atom.Uint64
-	if n > roomRecords { // not while pinned, when it could neither start nor assist a collection
-		if tags = make([]atom.Uint64, n); arranged == nil {
-			arranged = make([]record, n)
-		}
-	}
+func enterGroup(n int, s *spill, capturing bool) (thread, *group) {
 	t := enter().prepare()
-	g := threads[t].group
-	if n > roomRecords {
-		g.records, g.tags = arranged, tags
-	} else {
-		for i := range arranged { // not copy: see package race
-			g.room[i] = arranged[i]
-		}
+	g := ownGroups[t]
+	if s != nil {
+		g.records, g.tags = s.records, s.tags
 	}
 	g.open(n, capturing)
 	return t, g
@@ -105,14 +106,15 @@ func enterGroup(n int, arranged []record, capturing bool) (thread, *group) {
 // leaveGroup ends an enterGroup, after the update phase.
 //
 //go:norace
-func (t thread) leaveGroup(g *group, records []Record) {
+func (t thread) leaveGroup(g *group, s *spill, records []Record) {
 	if g.unshared() {
 		g.useRoom()
 		t.leave()
+		s.release()
 		return
 	}
-	if len(records) > roomRecords { // as in enterGroup, allocate unpinned
-		threads[t].group = nil
+	if s != nil { // allocate unpinned, like spillFor; s stays with the helpers
+		ownGroups[t] = nil
 		t.leave()
 		g.keep = make([]Record, 0, len(records))
 		t = enter()

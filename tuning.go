@@ -17,11 +17,15 @@ const (
 	// A loser stays away for some microseconds, long enough for the winner to
 	// repay the cache misses that the next meeting will cost them both.
 	minBackoff = 512
-	maxBackoff = 2048
+	maxBackoff = 8192
+
+	// turnBackoff is Update's first wait. It is longer, because Update waits only
+	// on words that it knows to be hot.
+	turnBackoff = 2048
 
 	// quickRetries is how many tries follow a wait at once: more than the one
 	// that the thread in the lead gets.
-	quickRetries = 3
+	quickRetries = 2
 
 	// chanceWins is how many Updates in a row must succeed for the next loss to
 	// be retried at once.

@@ -10,6 +10,7 @@ const (
 	capturePatience = 0
 	minBackoff      = 0
 	maxBackoff      = 0
+	turnBackoff     = 0
 	quickRetries    = 1
 	chanceWins      = 1
 )

@@ -21,7 +21,7 @@ func Update[T ~int64 | ~uint64](words []*Word[T], f func(values []T) bool) bool 
 	values := valuesFor[T](w, len(words))
 	var few [stackRecords]Record
 	records := w.recordsFor(len(words), &few)
-	for backoff := (Backoff{}); ; w.turn.lost(&backoff) {
+	for ; ; w.turn.lost() {
 		for i, word := range words {
 			checkWord(word)
 			v := word.Load()
@@ -50,6 +50,7 @@ func Update[T ~int64 | ~uint64](words []*Word[T], f func(values []T) bool) bool 
 // always be the same one, so a thread that has just waited may lose more often
 // before it waits again than one that has been winning.
 type turn struct {
+	backoff Backoff
 	wins    int // since the last loss, up to chanceWins
 	retries int // losses that it may still retry at once
 }
@@ -60,12 +61,13 @@ func (t *turn) won() {
 	}
 }
 
-func (t *turn) lost(backoff *Backoff) {
+func (t *turn) lost() {
 	if t.wins == chanceWins {
 		t.retries = 1
+		t.backoff.pauses = turnBackoff / 2
 	}
 	if t.wins, t.retries = 0, t.retries-1; t.retries < 0 {
-		backoff.spin()
+		t.backoff.spin()
 		t.retries = quickRetries
 	}
 }

@@ -3,6 +3,7 @@ package lmcas
 import (
 	"unsafe" // views one pooled buffer as any word type
 
+	"github.com/lmcas/lmcas/internal/atom"
 	"github.com/lmcas/lmcas/internal/scratch"
 )
 
@@ -45,4 +46,32 @@ func (w *workspace) release(n int) {
 		clear(w.records[:min(n, len(w.records))])
 	}
 	workspaces.Put(w)
+}
+
+// A spill is a group's memory for an operation that does not fit its room.
+type spill struct {
+	records []record
+	tags    []atom.Uint64 // zero while in the pool: only a helped group sets any
+}
+
+var spills scratch.LargePool[spill]
+
+// spillFor returns nil unless n words need a spill. The caller is not pinned, or
+// its allocation could neither start nor assist a collection.
+func spillFor(n int) *spill {
+	if n <= roomRecords {
+		return nil
+	}
+	s := spills.Get()
+	if len(s.records) < n {
+		s.records, s.tags = make([]record, n), make([]atom.Uint64, n)
+	}
+	return s
+}
+
+// release gives back s, which may be nil, and which no helper has seen.
+func (s *spill) release() {
+	if s != nil {
+		spills.Put(s)
+	}
 }

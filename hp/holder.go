@@ -16,8 +16,8 @@ import (
 type Holder[T any] struct {
 	_      noCopy
 	domain *Domain
-	slot   *hazard.Slot // nil if empty
-	light  *hazard.Slot // slot, if the domain's scans fence for us
+	slot   *hazard.Slot    // nil if empty
+	light  *hazard.Address // slot's Plain, if the domain's scans fence for us
 }
 
 // noCopy makes go vet report copies.
@@ -32,7 +32,7 @@ func Acquire[T any](d *Domain) Holder[T] {
 	d.check()
 	slot := d.takeSlot()
 	if d.config().asymmetric {
-		return Holder[T]{domain: d, slot: slot, light: slot}
+		return Holder[T]{domain: d, slot: slot, light: slot.Plain()}
 	}
 	return Holder[T]{domain: d, slot: slot}
 }
@@ -42,9 +42,9 @@ func Acquire[T any](d *Domain) Holder[T] {
 // It panics if h is empty.
 func (h *Holder[T]) Protect(src *atomic.Pointer[T]) *T {
 	// One round of the loop below, with no call and no fence.
-	if slot := h.light; slot != nil && src != nil {
+	if h.light != nil && src != nil {
 		p := src.Load()
-		if slot.Set(hazard.AddressOf(p)); src.Load() == p {
+		if *h.light = hazard.AddressOf(p); src.Load() == p {
 			return p
 		}
 	}
@@ -98,19 +98,19 @@ func (h *Holder[T]) TryProtect(p *T, src *atomic.Pointer[T]) (current *T, ok boo
 // out afterwards. Another holder's protection of p is not enough, since a scan
 // could miss both: to hand a protection over, use Swap.
 func (h *Holder[T]) Reset(p *T) {
-	if h.light != nil {
-		h.light.Set(hazard.AddressOf(p)) // a release, so our reads come before the callback
+	if p == nil && h.light != nil { // just enough to inline
+		*h.light = hazard.Nothing
 	} else {
-		resetFenced(h.slot, hazard.AddressOf(p))
+		h.reset(p)
 	}
 }
 
-func resetFenced(slot *hazard.Slot, a hazard.Address) {
+func (h *Holder[T]) reset(p *T) {
 	switch {
-	case a != hazard.Nothing || race.Enabled && slot != nil:
-		publishFenced(slot, a)
-	case slot != nil:
-		slot.Set(a)
+	case p != nil || race.Enabled && h.slot != nil:
+		h.publish(p)
+	case h.slot != nil:
+		h.slot.Set(hazard.Nothing) // a release, so our reads come before the callback
 	}
 }
 
@@ -142,21 +142,15 @@ func (h *Holder[T]) Release() {
 }
 
 func (h *Holder[T]) publish(p *T) {
-	if h.light != nil {
-		h.light.Set(hazard.AddressOf(p))
-	} else {
-		publishFenced(h.slot, hazard.AddressOf(p))
-	}
-}
-
-func publishFenced(slot *hazard.Slot, a hazard.Address) {
-	switch {
-	case slot == nil:
+	switch a := hazard.AddressOf(p); {
+	case h.light != nil:
+		*h.light = a
+	case h.slot == nil:
 		panic("hp: an empty or released Holder cannot protect")
 	case race.Enabled:
-		setForRace(slot, a)
+		setForRace(h.slot, a)
 	default:
-		slot.Publish(a)
+		h.slot.Publish(a)
 	}
 }
 

@@ -39,7 +39,7 @@ func AtomicallyContext(ctx context.Context, f func(*Tx) error) error {
 	}
 	l := logs.Get() // one that a panic strands is just collected
 	committed, err := l.transact(ctx, f)
-	if committed {
+	if committed && len(l.hooks) > 0 {
 		runHooks(l.hooks)
 	}
 	l.release()
@@ -87,8 +87,9 @@ func (l *log) run(f func(*Tx) error) error {
 	if len(l.txs) == 0 {
 		l.txs = make([]Tx, 64)
 	}
-	tx := &l.txs[0]
-	tx.log, l.txs = l, l.txs[1:]
+	tx := &l.txs[len(l.txs)-1]
+	l.txs = l.txs[:len(l.txs)-1]
+	tx.log = l
 	defer func() {
 		// Only a stale run is recovered, so a body's own panic keeps its stack.
 		if tx.log = nil; l.stale {

@@ -25,14 +25,14 @@ var clock struct {
 // users may rely on.
 func now() uint64 {
 	race.Disable()
-	time := clock.time.Load()
+	time := clock.time.Load() + 1 // time 0 is before the program
 	race.Enable()
 	return time
 }
 
 func advance() uint64 {
 	race.Disable()
-	time := clock.time.Add(1)
+	time := clock.time.Add(1) + 1
 	race.Enable()
 	return time
 }

@@ -14,7 +14,6 @@ import (
 type log struct {
 	_ cpu.CacheLinePad
 	table
-	used  int // entries that this run has named
 	reads int
 	epoch uint64
 
@@ -39,23 +38,9 @@ const errStale = constantError("mcas: this run of the transaction is stale and w
 
 var logs scratch.Pool[log]
 
-// use returns the index of c's entry, which it adds if need be.
-func (l *log) use(c *cell) int {
-	i := l.used // a rerun usually names its captured variables in the same order
-	if i >= len(l.entries) || l.entries[i].cell != c {
-		i = l.find(c)
-	}
-	if e := &l.entries[i]; !e.used {
-		e.used = true
-		l.used++
-	}
-	return i
-}
-
 // get returns the box that the body must see in c.
 func (l *log) get(c *cell) *box {
-	i := l.use(c)
-	e := &l.entries[i]
+	e := &l.entries[l.use(c)]
 	if e.written != nil {
 		return e.written
 	}
@@ -77,7 +62,10 @@ func (l *log) load(c *cell) *box {
 	}
 	// Move the instant up to this load, by checking that nothing read has changed.
 	epoch := l.epoch
-	if l.reads >= smallReads {
+	if l.reads == 0 {
+		l.captured = false
+		return b
+	} else if l.reads >= smallReads {
 		epoch = advance()
 		b = c.current.Load() // again, so that the instant follows the advance
 	}
@@ -121,17 +109,22 @@ func (l *log) commit() bool {
 	if !l.writes() {
 		return true // it took effect at the invariant's instant
 	}
+	var few [4]lmcas.Record // on the stack, where they need no write barriers and no clearing
+	records := few[:0]
+	if len(l.entries) > len(few) {
+		records = l.takeRecords()
+	}
 	for i := range l.entries {
 		switch e := &l.entries[i]; {
 		case e.written != nil && e.read:
-			l.records = append(l.records, e.cell.current.Change(e.seen, e.written))
+			records = append(records, e.cell.current.Change(e.seen, e.written))
 		case e.written != nil:
-			l.records = append(l.records, e.cell.current.Change(e.cell.current.Load(), e.written))
+			records = append(records, e.cell.current.Change(e.cell.current.Load(), e.written))
 		case e.read: // without these, two transactions could each write what the other read
-			l.records = append(l.records, e.cell.current.Expect(e.seen))
+			records = append(records, e.cell.current.Expect(e.seen))
 		}
 	}
-	if !lmcas.CompareAndSwap(l.records...) {
+	if !lmcas.CompareAndSwap(records...) {
 		return false
 	}
 	time := now() // not before the commit, or a reader would take its boxes for older than they are
@@ -161,8 +154,9 @@ func (l *log) capture() {
 	}
 	l.reset()
 	for _, c := range cells {
-		l.find(c)
+		l.entries[l.use(c)].used = false
 	}
+	l.used = 0
 	l.epoch, l.captured = advance(), true // as late as can be, but before the snapshot
 	for i, b := range lmcas.SnapshotPointers(nil, pointers...) {
 		l.entries[i].seen, l.entries[i].captured = b, true
@@ -175,7 +169,7 @@ func (l *log) reset() {
 	if len(l.hooks)+len(l.undo) > 0 {
 		l.hooks, l.undo = emptied(l.hooks), emptied(l.undo)
 	}
-	l.used, l.reads, l.captured, l.stale = 0, 0, false, false
+	l.reads, l.captured, l.stale = 0, false, false
 }
 
 func emptied[E any](s []E) []E {

@@ -3,11 +3,10 @@ package mcas
 import (
 	"math/bits"
 	"slices"
-	"sync"
 
 	"github.com/lmcas/lmcas"
 	"github.com/lmcas/lmcas/internal/hazard"
-	"github.com/lmcas/lmcas/internal/race"
+	"github.com/lmcas/lmcas/internal/scratch"
 )
 
 // An entry is what a log knows of one cell.
@@ -24,6 +23,7 @@ type entry struct {
 // searched, and lives in the log; a long one is indexed, and borrows.
 type table struct {
 	buffers
+	used     int      // entries that this run has named
 	borrowed *buffers // where to put a long table's buffers back
 
 	entryRoom  [linearEntries]entry
@@ -39,22 +39,38 @@ type buffers struct {
 	index []int32
 }
 
-// longBuffers may be large, so the collector must be able to take them back.
-var longBuffers sync.Pool
+var longBuffers scratch.LargePool[buffers]
 
-// find returns the place of c's entry, which it adds if need be.
+// use returns the place of c's entry, which it adds if need be, and counts as used.
+func (t *table) use(c *cell) int {
+	i, n := 0, len(t.entries)
+	if t.borrowed == nil {
+		for i < n && t.entries[i].cell != c {
+			i++
+		}
+		if i == n && n < cap(t.entries) {
+			t.entries = t.entries[:n+1]
+			t.entries[n].cell = c
+		} else if i == n {
+			i = t.find(c)
+		}
+	} else if i = t.used; i >= n || t.entries[i].cell != c { // a rerun usually names its captured cells in order
+		i = t.find(c)
+	}
+	if e := &t.entries[i]; !e.used {
+		e.used = true
+		t.used++
+	}
+	return i
+}
+
+// find is use for a table that is new, full or long.
 func (t *table) find(c *cell) int {
 	n := len(t.entries)
 	if t.borrowed == nil {
-		for i := range t.entries {
-			if t.entries[i].cell == c {
-				return i
-			}
-		}
-		if n < linearEntries {
-			t.entries, t.records = t.entryRoom[:n+1], t.recordRoom[:0]
-			t.entries[n].cell = c
-			return n
+		if n == 0 {
+			t.entries, t.records = append(t.entryRoom[:0], entry{cell: c}), t.recordRoom[:0]
+			return 0
 		}
 		t.borrow()
 	}
@@ -83,26 +99,35 @@ func (t *table) slot(c *cell) *int32 {
 }
 
 func (t *table) borrow() {
-	if t.borrowed, _ = longBuffers.Get().(*buffers); t.borrowed == nil {
-		t.borrowed = new(buffers)
-	}
+	t.borrowed = longBuffers.Get()
 	short := t.entries
 	t.buffers = *t.borrowed
 	t.entries = append(t.entries, short...)
 	clear(short)
 }
 
+// takeRecords returns room for a record of each entry, which empty will clear.
+func (t *table) takeRecords() []lmcas.Record {
+	t.records = slices.Grow(t.records, len(t.entries))[:len(t.entries)]
+	return t.records[:0]
+}
+
 // empty removes the entries, and lets go of everything that they pointed to.
 func (t *table) empty() {
-	t.entries, t.records, t.index = emptied(t.entries), emptied(t.records), emptied(t.index)
+	clear(t.entries)
+	clear(t.records)
+	clear(t.index)
+	t.entries = t.entries[:0] // one by one, so that the compiler stores only the lengths
+	t.records = t.records[:0]
+	t.index = t.index[:0]
+	t.used = 0
 }
 
 // shrink makes an empty table short again.
 func (t *table) shrink() {
 	if t.borrowed != nil {
-		if *t.borrowed = t.buffers; !race.Enabled { // see package scratch
-			longBuffers.Put(t.borrowed)
-		}
+		*t.borrowed = t.buffers
+		longBuffers.Put(t.borrowed)
 		t.buffers, t.borrowed = buffers{}, nil
 	}
 }

@@ -49,6 +49,10 @@ func (s *Slot) Publish(a Address) { s.address.Store(uint64(a)) }
 // protection; to begin one, the scan has to supply the fence.
 func (s *Slot) Set(a Address) { atom.StoreRelease(&s.address, uint64(a)) }
 
+// Plain returns a place to which an ordinary assignment is a Set, for callers
+// that must inline. It may be used only if atom.CheapRelease is true.
+func (s *Slot) Plain() *Address { return (*Address)(unsafe.Pointer(&s.address)) }
+
 // Finish ends a reader's use of the slot.
 func (s *Slot) Finish() {
 	s.Set(Unused)

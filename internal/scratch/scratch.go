@@ -2,6 +2,8 @@
 package scratch
 
 import (
+	"sync"
+
 	"golang.org/x/sys/cpu"
 
 	"github.com/lmcas/lmcas/internal/proc"
@@ -16,13 +18,14 @@ import (
 // would have to order them, and hide their races. Nor does it under the test
 // scheduler, where one schedule must not affect the next.
 type Pool[T any] struct {
-	shelves [proc.Count]shelf[T]
+	shelves [proc.Count]*shelf[T] // by pointer, since the collector reads them all in every cycle
 }
 
 type shelf[T any] struct {
+	_     cpu.CacheLinePad
 	count int
-	items [4]*T               // calls nest, and goroutines are preempted in the middle of one
-	_     [2]cpu.CacheLinePad // processors fetch lines in pairs
+	items [4]*T // calls nest, and goroutines are preempted in the middle of one
+	_     cpu.CacheLinePad
 }
 
 // Get returns an item that was Put, or a new zero one.
@@ -32,7 +35,7 @@ func (p *Pool[T]) Get() (item *T) {
 		if id >= proc.Pinnable {
 			id = proc.Claim()
 		}
-		if s := &p.shelves[id]; s.count > 0 {
+		if s := p.shelves[id]; s != nil && s.count > 0 {
 			s.count--
 			item, s.items[s.count] = s.items[s.count], nil
 		}
@@ -55,7 +58,10 @@ func (p *Pool[T]) Put(item *T) {
 		if id >= proc.Pinnable {
 			id = proc.Claim()
 		}
-		if s := &p.shelves[id]; s.count < len(s.items) {
+		if p.shelves[id] == nil {
+			p.shelves[id] = new(shelf[T])
+		}
+		if s := p.shelves[id]; s.count < len(s.items) {
 			s.items[s.count] = item
 			s.count++
 		}
@@ -64,5 +70,24 @@ func (p *Pool[T]) Put(item *T) {
 		} else {
 			id.Unclaim()
 		}
+	}
+}
+
+// A LargePool is a Pool for items so large that the collector must be able to
+// take them back. Like the allocation that it saves, it may take a lock.
+type LargePool[T any] struct{ pool sync.Pool }
+
+// Get returns an item that was Put, or a new zero one.
+func (p *LargePool[T]) Get() *T {
+	if item, ok := p.pool.Get().(*T); ok {
+		return item
+	}
+	return new(T)
+}
+
+// Put offers an item for reuse. It must hold no user's pointer.
+func (p *LargePool[T]) Put(item *T) {
+	if !race.Enabled && !sched.Active() {
+		p.pool.Put(item)
 	}
 }

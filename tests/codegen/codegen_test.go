@@ -62,13 +62,15 @@ func TestAmd64FastPaths(t *testing.T) {
 	for _, load := range []string{"main.loadUint64", "main.loadInt64", "main.loadPointer"} {
 		expect(t, code(load), `CALL .*\.Load\b`, `MOVQ 0\(AX\)`, `CMP`, `CALL \S+Slow`) // inlined, but for the slow path
 	}
-	expect(t, code(`lmcas\.thread\.commit$`), `\sXCHG`, `LOCK CMPXCHGQ`, `release_amd64.go\S+\s.*MOVQ \$0x1,`, `LOCK CMPXCHGQ`)
+	for _, commit := range []string{`lmcas\.thread\.commit$`, `lmcas\.CompareAndSwap$`} {
+		expect(t, code(commit), `\sXCHG`, `LOCK CMPXCHGQ`, `release_amd64.go\S+\s+\w+\s+\w+\s+MOVQ \$0x1,`, `LOCK CMPXCHGQ`)
+	}
 
-	// atom.StoreRelease is a plain store. The hazard must still be written before
-	// the source is loaded again, and cleared only after the object is read.
-	const store = `release_amd64.go:\d+\s+\w+\s+\w+\s+MOVQ `
-	expect(t, code(`hp\.\(\*Holder\[go.shape.int\]\)\.Protect$`), `\s(XCHG|LOCK)`, store, `type.go:\d+\s+\w+\s+\w+\s+MOVQ 0\(`)
-	expect(t, code("main.readProtected"), `\s(XCHG|LOCK)`, `CALL \S+Protect`, `MOVQ 0\(AX\)`, `(`+store+`|CALL \S+Reset)`)
+	// A reader's stores are plain ones. The hazard must still be written before the
+	// source is loaded again, and cleared only after the object is read.
+	const store, load = `MOVQ [A-Z]\w+, 0\(\w+\)`, `type.go:\d+\s+\w+\s+\w+\s+MOVQ 0\(`
+	expect(t, code(`hp\.\(\*Holder\[go.shape.int\]\)\.Protect$`), `\s(XCHG|LOCK)`, load, store, load, `CMP`)
+	expect(t, code("main.readProtected"), `\s(XCHG|LOCK)`, `CALL \S+Protect`, `MOVQ 0\(AX\)`, `MOVQ \$0x1, 0\(`)
 }
 
 func TestVetReportsCopies(t *testing.T) {
