@@ -137,7 +137,8 @@ func execute(records []Record) (swapped bool) {
 		releaseWords(records)
 		t, g := enterGroup(len(records), s, false)
 		if s == nil {
-			for i := range arranged { // not copy: see package race
+			//lint:ignore S1001 copy would report to the race detector
+			for i := range arranged {
 				g.room[i] = arranged[i]
 			}
 		}

@@ -74,6 +74,7 @@ func (t thread) retire(g *group, records []Record) {
 		g.keep = make([]Record, roomRecords)
 	}
 	g.keep = g.keep[:len(records)]
+	//lint:ignore S1001 copy would report to the race detector
 	for i := range records {
 		g.keep[i] = records[i]
 	}

@@ -28,7 +28,7 @@ const (
 
 // An operation's state is its reference, with one of these in place of the kind.
 const (
-	undecided = iota
+	undecided = 1 + iota
 	succeeded
 	failed
 )

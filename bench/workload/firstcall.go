@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"runtime"
 	"strconv"
 	"time"
 )
@@ -24,7 +25,7 @@ func ServeFirstCall() {
 	}
 	s := firstCallers[name](k)
 	work := s.worker(0)
-	compute(int(time.Since(time.Now())), 0) // the clock's own first call
+	runtime.KeepAlive(time.Since(time.Now())) // the clock's own first call
 	start := time.Now()
 	work(1)
 	elapsed := time.Since(start)

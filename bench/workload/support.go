@@ -1,6 +1,7 @@
 package workload
 
 import (
+	"runtime"
 	"slices"
 	"sync"
 	"time"
@@ -99,15 +100,15 @@ func (r *random) distinct(indexes []int, n int, skewed bool) {
 	}
 }
 
-// compute is work between a read and a write. It is never inlined and returns its
+// compute is work between a read and a write. It is never inlined and uses its
 // result, so the compiler has to keep it.
 //
 //go:noinline
-func compute(rounds int, x uint64) uint64 {
+func compute(rounds int, x uint64) {
 	for range rounds {
 		x = x*x + 1
 	}
-	return x
+	runtime.KeepAlive(x)
 }
 
 var roundsPerMillisecond = sync.OnceValue(func() int {

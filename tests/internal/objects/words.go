@@ -208,14 +208,14 @@ func newWords(layout Layout) *words {
 		switch {
 		case layout == Pointers || layout == Mixed && i == 1:
 			w.pointers[i] = new(lmcas.Pointer[int])
-			sched.Rank(unsafe.Add(unsafe.Pointer(w.pointers[i]), 1)) // as the engine names a pointer word
+			_ = sched.Rank(unsafe.Add(unsafe.Pointer(w.pointers[i]), 1)) // as the engine names a pointer word
 			continue
 		case layout == Adjacent:
 			w.integers[i] = &memory[i]
 		default:
 			w.integers[i] = &memory[2*i]
 		}
-		sched.Rank(unsafe.Pointer(w.integers[i])) // so that address order is the patterns' order
+		_ = sched.Rank(unsafe.Pointer(w.integers[i])) // so that address order is the patterns' order
 	}
 	return w
 }
