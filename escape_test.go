@@ -54,16 +54,18 @@ func TestExpectedValuesTakeNoPlace(t *testing.T) {
 }
 
 func TestRacingWritersAgreeOnCodes(t *testing.T) {
-	emptyEscapes(t)
-	var codes [4][escapeSize / 2]uint64
-	testutil.Parallel(len(codes), func(id int, _ *rand.Rand) {
-		for n := range codes[id] {
-			codes[id][n] = encodeNew(probe.Colliding(uint32(n)))
-		}
-	})
-	for n, code := range codes[0] {
-		if decode(code) != probe.Colliding(uint32(n)) || code != codes[1][n] || code != codes[2][n] || code != codes[3][n] {
-			t.Fatalf("value %d has several codes, or a wrong one", n)
+	var codes [2][escapeSize / 2]uint64
+	for range testutil.Scale(100) {
+		emptyEscapes(t)
+		testutil.Parallel(len(codes), func(id int, _ *rand.Rand) {
+			for n := range codes[id] {
+				codes[id][n] = encodeNew(probe.Colliding(uint32(n)))
+			}
+		})
+		for n, code := range codes[0] {
+			if decode(code) != probe.Colliding(uint32(n)) || code != codes[1][n] {
+				t.Fatalf("value %d has two codes, or a wrong one", n)
+			}
 		}
 	}
 }

@@ -17,8 +17,8 @@ const MaxRecords = 1 << 20
 // returns true.
 //
 // Words and pointers of any types mix, in any order, though address order is
-// fastest; records is not modified. It is lock-free, and allocates nothing for
-// up to 128 records.
+// fastest; records is not modified. It is lock-free, and in steady state
+// allocates nothing for up to 128 records.
 //
 // It panics, before anything changes, on a word named twice, a nil word, a zero
 // Record, or more than [MaxRecords] records.

@@ -3,6 +3,7 @@ package lmcas
 import (
 	"math/rand/v2"
 	"runtime"
+	"sync/atomic"
 	"testing"
 
 	"github.com/lmcas/lmcas/internal/testutil"
@@ -38,40 +39,49 @@ func testPointerMethods[T any](t *testing.T, values ...*T) {
 // .ci/run repeats this with GODEBUG=clobberfree=1,gccheckmark=1. Both the
 // payloads and the words that hold them keep being replaced and dropped.
 func TestOnlyReferenceSurvivesCollection(t *testing.T) {
-	type payload [6]uint64
+	type payload [6]int
 	type box struct{ p Pointer[payload] }
-	newPayload := func(v uint64) *payload { return &payload{v, v + 1, v + 2, v + 3, v + 4, v + 5} }
+	newPayload := func(id int) *payload { return &payload{id, id + 1, id + 2, id + 3, id + 4, id + 5} }
 	intact := func(p *payload) bool { return p == nil || *p == *newPayload(p[0]) }
-	var boxes [3]Pointer[box]
+	boxes := make([]Pointer[box], 20_000) // enough that marking them takes a while
 	for i := range boxes {
 		b := new(box)
-		b.p.Store(newPayload(uint64(i)))
+		b.p.Store(newPayload(i))
 		boxes[i].Store(b)
 	}
 	testutil.Procs(t, 6)
-	testutil.Meanwhile(t, runtime.GC)
+	var collections atomic.Int64
+	testutil.Meanwhile(t, func() { runtime.GC(); collections.Add(1) })
 	testutil.Parallel(6, func(_ int, random *rand.Rand) {
-		for range testutil.Scale(40_000) {
-			i := random.IntN(len(boxes))
-			from, to := &boxes[i], &boxes[(i+1)%len(boxes)]
+		for n := 0; collections.Load() < int64(testutil.Scale(40)); n++ {
+			// One of the two is hot, so that operations meet and help.
+			from, to := &boxes[random.IntN(2)], &boxes[2+random.IntN(len(boxes)-2)]
 			x, y := from.Load(), to.Load()
-			both := SnapshotPointers(nil, &x.p, &y.p)
-			if !intact(both[0]) || !intact(both[1]) {
+			both := []*payload{x.p.Load(), y.p.Load()}
+			if n%8 == 0 { // not always: its write barriers would cover for a missing one
+				both = SnapshotPointers(both[:0], &x.p, &y.p)
+			}
+			switch {
+			case !intact(both[0]) || !intact(both[1]):
 				t.Error("a payload was freed while a word held it")
 				return
-			}
-			if random.IntN(2) == 0 {
+			case n%256 == 0:
+				runtime.Gosched()
+			case n%4 != 0:
 				CompareAndSwap(from.Expect(x), to.Expect(y), x.p.Change(both[0], both[1]), y.p.Change(both[1], both[0]))
-			} else {
+			case both[0] != nil:
 				fresh := new(box)
-				CompareAndSwap(from.Change(x, fresh), x.p.Change(both[0], nil), fresh.p.Change(nil, newPayload(random.Uint64())))
+				CompareAndSwap(from.Change(x, fresh), x.p.Change(both[0], nil), fresh.p.Change(nil, newPayload(both[0][0])))
 			}
 		}
 	})
+	seen := map[int]bool{}
 	for i := range boxes {
-		if p := boxes[i].Load().p.Load(); p == nil || !intact(p) {
-			t.Errorf("payload %d is %v", i, p)
+		p := boxes[i].Load().p.Load()
+		if p == nil || !intact(p) || seen[p[0]] {
+			t.Fatalf("payload %d is %v", i, p)
 		}
+		seen[p[0]] = true
 	}
 }
 

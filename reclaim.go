@@ -63,13 +63,11 @@ func (g *group) open(n int, capturing bool) {
 // sets helped after this load then finds the owner's marks gone.
 func (g *group) unshared() bool { return !g.helped.Load() }
 
-// retire gives up a group that was helped, after its owner's update phase.
+// retire gives up t's group, which was helped, after its update phase.
 //
 //go:norace
 func (t thread) retire(g *group, records []Record) {
-	if ownGroups[t] == g {
-		ownGroups[t] = nil
-	}
+	ownGroups[t] = nil
 	if g.keep == nil {
 		g.keep = make([]Record, roomRecords)
 	}

@@ -13,17 +13,20 @@ import (
 )
 
 func TestMemoryDoesNotFollowGoroutines(t *testing.T) {
-	words := newWords(4)
-	before, _ := probe.Groups()
-	const goroutines = 2000
-	testutil.Parallel(goroutines, func(int, *rand.Rand) {
-		for range testutil.Scale(100) {
-			Update(words, func(v []uint64) bool { v[0]++; return true })
-			runtime.Gosched()
+	for _, n := range []int{4, 1000} {
+		records := changeAll(newWords(n), 0, 0)
+		before, _ := probe.Groups()
+		var left atomic.Int64 // shared, so that all the goroutines stay until the end
+		left.Store(int64(testutil.Scale(50_000)))
+		testutil.Parallel(testutil.Scale(6000), func(int, *rand.Rand) {
+			for left.Add(-1) > 0 {
+				CompareAndSwap(records...)
+			}
+		})
+		// Under purego, a goroutine that is preempted keeps its id and its group.
+		if after, _ := probe.Groups(); after-before > 8*runtime.GOMAXPROCS(0) && proc.Pinnable > 0 {
+			t.Errorf("%d words: groups went from %d to %d", n, before, after)
 		}
-	})
-	if after, _ := probe.Groups(); after-before > goroutines/10 {
-		t.Errorf("groups went from %d to %d", before, after)
 	}
 }
 

@@ -113,11 +113,8 @@ func (t thread) leaveGroup(g *group, s *spill, records []Record) {
 		s.release()
 		return
 	}
-	if s != nil { // allocate unpinned, like spillFor; s stays with the helpers
-		ownGroups[t] = nil
-		t.leave()
-		g.keep = make([]Record, 0, len(records))
-		t = enter()
+	if s != nil {
+		g.keep = s.keep // and s stays with the helpers
 	}
 	t.retire(g, records)
 	t.leave()

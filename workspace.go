@@ -51,7 +51,10 @@ func (w *workspace) release(n int) {
 // A spill is a group's memory for an operation that does not fit its room.
 type spill struct {
 	records []record
-	tags    []atom.Uint64 // zero while in the pool: only a helped group sets any
+
+	// These are zero while in the pool: only a helped group sets them.
+	tags []atom.Uint64
+	keep []Record
 }
 
 var spills scratch.LargePool[spill]
@@ -64,7 +67,7 @@ func spillFor(n int) *spill {
 	}
 	s := spills.Get()
 	if len(s.records) < n {
-		s.records, s.tags = make([]record, n), make([]atom.Uint64, n)
+		*s = spill{make([]record, n), make([]atom.Uint64, n), make([]Record, n)}
 	}
 	return s
 }

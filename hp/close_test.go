@@ -45,6 +45,25 @@ func TestCloseStopsBetweenCallbacksWhenItsContextEnds(t *testing.T) {
 	requireEachOnce(t, objects)
 }
 
+func TestCloseStopsAnEndlessCascadeWhenItsContextEnds(t *testing.T) {
+	d, links := manual(), 0
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	var next func(*object)
+	next = func(*object) {
+		if links++; links == 1000 {
+			cancel()
+		}
+		if links < 2000 {
+			Retire(d, new(object), next)
+		}
+	}
+	Retire(d, new(object), next)
+	if err := d.Close(ctx); !errors.Is(err, context.Canceled) || links > 1001 {
+		t.Errorf("error %v after %d links", err, links)
+	}
+}
+
 func TestCloseOutlastsAReaderThatKeepsComingBack(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		d := manual()

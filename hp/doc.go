@@ -22,8 +22,8 @@
 // its domain, not always the one that retired its object, or on a background
 // goroutine. So callbacks run in any order, and concurrently with the program
 // and each other. The package holds no lock meanwhile, but that caller may: a
-// callback must not need a lock that is held across those calls, unless the
-// domain has [WithBackgroundCallbacks].
+// callback must not need a lock that is held across those calls.
+// [WithBackgroundCallbacks] lifts that rule for Retire and Cell.Store.
 //
 // A callback may block, which delays the rest of its batch, and it may retire
 // more objects, to any depth.

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/lmcas/lmcas/internal/atom"
 	"github.com/lmcas/lmcas/internal/hazard"
 	"github.com/lmcas/lmcas/internal/race"
 	"github.com/lmcas/lmcas/internal/testutil"
@@ -212,16 +213,25 @@ func TestReadersNeverSeeAReclaimedObject(t *testing.T) {
 		src.Store(new(page))
 		h := Acquire[page](d)
 		var bad atomic.Bool
+		// Stores to lines that both goroutines write keep later ones in the buffer.
+		var contended [16][16]atom.Uint64
+		clog := func() {
+			for i := 0; i < len(contended) && atom.CheapRelease; i++ {
+				atom.StoreRelease(&contended[i][0], 1)
+			}
+		}
 		stop := testutil.Meanwhile(t, func() {
+			clog()
 			p := h.Protect(&src)
-			for range 20 {
+			for range 500 {
 				if src.Load(); p.dead {
 					bad.Store(true)
 				}
 			}
 			h.Reset(nil)
 		})
-		for range testutil.Scale(100_000) {
+		for range testutil.Scale(50_000) {
+			clog()
 			Retire(d, src.Swap(new(page)), func(p *page) { p.dead = true })
 		}
 		if stop(); bad.Load() {

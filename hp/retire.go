@@ -84,6 +84,9 @@ func (d *Domain) retire(a hazard.Address, r retired) {
 		if free := d.scan(due); free.Len() > 0 {
 			go d.drainUnattended(free)
 		}
+	case cascade: // one batch only: the rest is for that Reclaim, under its context
+		free := d.scan(due)
+		d.run(context.Background(), &free)
 	default:
 		d.drain(context.Background(), d.scan(due))
 	}

@@ -13,8 +13,8 @@ import (
 //
 // A writer reads the clock after its commit, and stamps its boxes. So a box
 // stamped with a time before t was committed before the clock reached t. Only a
-// large reader that meets a newer box advances the clock; for everyone else it
-// is a line that stays in their cache.
+// large reader that meets a newer box advances the clock, or a run that starts
+// from a snapshot; for everyone else it is a line that stays in their cache.
 var clock struct {
 	_    cpu.CacheLinePad
 	time atom.Uint64

@@ -35,8 +35,16 @@ func Procs(t testing.TB, n int) {
 // generator, and waits for them.
 func Parallel(n int, f func(id int, random *rand.Rand)) {
 	var wg sync.WaitGroup
+	var arrived atomic.Int64
 	for id := range n {
-		wg.Go(func() { f(id, rand.New(rand.NewPCG(uint64(id), uint64(n)))) })
+		wg.Go(func() {
+			random := rand.New(rand.NewPCG(uint64(id), uint64(n)))
+			// Short work can be over before another thread has woken, so start together.
+			for arrived.Add(1); arrived.Load() < int64(n); {
+				runtime.Gosched()
+			}
+			f(id, random)
+		})
 	}
 	wg.Wait()
 }

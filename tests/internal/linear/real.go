@@ -2,10 +2,10 @@ package linear
 
 import (
 	"math/rand/v2"
-	"runtime"
 	"slices"
-	"sync"
 	"sync/atomic"
+
+	"github.com/lmcas/lmcas/internal/testutil"
 )
 
 // Record returns the history of so many goroutines, each applying so many random
@@ -13,29 +13,21 @@ import (
 func (o Object[S, I, O]) Record(seed uint64, goroutines, each int) []Event[I, O] {
 	apply := o.New()
 	histories := make([][]Event[I, O], goroutines)
-	var clock, arrived atomic.Int64
-	var wg sync.WaitGroup
 	for id := range histories {
 		random := rand.New(rand.NewPCG(seed, uint64(id)))
-		events := make([]Event[I, O], each)
-		for i := range events {
-			events[i] = Event[I, O]{Thread: id, Input: o.Random(random)}
+		for range each {
+			histories[id] = append(histories[id], Event[I, O]{Thread: id, Input: o.Random(random)})
 		}
-		histories[id] = events
-		wg.Go(func() {
-			// A history takes less time than waking a thread, so start together.
-			for arrived.Add(1); arrived.Load() < int64(goroutines); {
-				runtime.Gosched()
-			}
-			for i := range events {
-				e := &events[i]
-				e.Call = clock.Add(1)
-				e.Output = apply(e.Input)
-				e.Return = clock.Add(1)
-			}
-		})
 	}
-	wg.Wait()
+	var clock atomic.Int64
+	testutil.Parallel(goroutines, func(id int, _ *rand.Rand) {
+		for i := range histories[id] {
+			e := &histories[id][i]
+			e.Call = clock.Add(1)
+			e.Output = apply(e.Input)
+			e.Return = clock.Add(1)
+		}
+	})
 	return slices.Concat(histories...)
 }
 
