@@ -59,14 +59,14 @@ type conflict struct {
 func (t thread) commit(g *group) bool {
 	// The first try at each word needs no load and no status check. If this mark
 	// comes late, a helper's mark is the record's tag, or the group has failed.
-	records, i := g.records, 0
+	records, own, i := g.records, g.owner.integer(), 0
 	for ; i < len(records); i++ {
 		// Here and below, location.compareAndSwap is spelled out: it does not inline.
 		if r := &records[i]; r.word().isPointer() {
 			if !r.word().pointer().CompareAndSwap((*byte)(reveal(r.old)), g.owner.pointer()) {
 				break
 			}
-		} else if !r.word().integer().CompareAndSwap(r.old, g.owner.integer()) {
+		} else if !r.word().integer().CompareAndSwap(r.old, own) {
 			break
 		}
 	}
@@ -79,7 +79,7 @@ func (t thread) commit(g *group) bool {
 			if r := &records[i]; r.word().isPointer() {
 				r.word().pointer().CompareAndSwap(g.owner.pointer(), (*byte)(reveal(r.new)))
 			} else {
-				r.word().integer().CompareAndSwap(g.owner.integer(), r.new)
+				r.word().integer().CompareAndSwap(own, r.new)
 			}
 		}
 		return true

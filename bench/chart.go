@@ -67,7 +67,8 @@ func (r report) chart() ([]byte, error) {
 	}
 	var out bytes.Buffer
 	_, err = svg.WriteTo(&out)
-	return out.Bytes(), err
+	// These have the widths that the layout assumed; a viewer's default font may not.
+	return bytes.ReplaceAll(out.Bytes(), []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,Helvetica,sans-serif")), err
 }
 
 // logAxis spans the values, with a labelled tick at each 1, 2 and 5, or only at
@@ -115,6 +116,7 @@ func (r report) timePlots() (plots []*plot.Plot, err error) {
 		p.Title.Text, p.X.Label.Text, p.Y.Label.Text = panel, r.Axis, "ns an operation"
 		p.Title.TextStyle.Font.Size, p.X.Label.TextStyle.Font.Size, p.Y.Label.TextStyle.Font.Size = 11, 10, 10
 		p.Legend.Top, p.Legend.Left, p.Legend.TextStyle.Font.Size = true, true, 10
+		p.Legend.Padding = 2
 		p.Add(&plotter.Grid{Horizontal: draw.LineStyle{Color: color.Gray{225}, Width: 0.5}})
 		for i, c := range outcomes[panel][0].Contestants {
 			var b bars

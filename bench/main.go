@@ -64,7 +64,7 @@ func parse(args []string, stderr io.Writer) (o options, err error) {
 		}
 		return nil
 	})
-	full := flags.Bool("full", false, "run the full grid of sizes, which takes about twice as long")
+	full := flags.Bool("full", false, "run the full grid of sizes, which takes about five minutes")
 	flags.Func("sizes", "`list` of words in one operation, for size and first", numbers(&chosen.Sizes, 2, harris.MaxEntries))
 	flags.Func("words", "`list` of words to choose among, for transfers", numbers(&chosen.Words, 2, 16*lmcas.MaxRecords))
 	flags.Func("goroutines", "`list` of goroutines, for counters", numbers(&chosen.Goroutines, 1, 100_000))
@@ -110,12 +110,13 @@ func run(o options, stdout, progress io.Writer) error {
 		for i, c := range cases {
 			const eraseLine = "\r\x1b[K"
 			fmt.Fprintf(progress, "%s (%d of %d), case %d of %d", e.Name, n+1, len(o.experiments), i+1, len(cases))
-			outcome, err := measure(c, o.rounds, o.turn)
+			roundTrip, err1 := workload.RoundTrip(o.turn)
+			outcome, err2 := measure(c, o.rounds, o.turn)
 			fmt.Fprint(progress, eraseLine)
-			if err != nil {
+			if err := errors.Join(err1, err2); err != nil {
 				return fmt.Errorf("%s: %w", e.Name, err)
 			}
-			r.outcomes = append(r.outcomes, outcome)
+			r.outcomes, r.roundTrips = append(r.outcomes, outcome), append(r.roundTrips, roundTrip)
 		}
 		fmt.Fprint(stdout, r.table())
 

@@ -19,7 +19,8 @@ type outcome struct {
 // A report is an experiment and the outcomes of its cases.
 type report struct {
 	workload.Experiment
-	outcomes []outcome
+	outcomes   []outcome
+	roundTrips []float64 // measured before each case
 }
 
 // measure has the contestants take turns, starting one later in each round, so

@@ -38,6 +38,9 @@ func number(v float64) string {
 func (r report) table() string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "\n## %s\n\n", r.Title)
+	if s := spreadOf(r.roundTrips); s.median > 0 {
+		fmt.Fprintf(&text, "Round trip between two cores meanwhile: %.0f ns (%.0f-%.0f).\n\n", s.median, s.low, s.high)
+	}
 	w := tabwriter.NewWriter(&text, 0, 0, 1, ' ', 0)
 	row := func(cells ...string) { fmt.Fprintf(w, "| %s\t|\n", strings.Join(cells, "\t| ")) }
 	row("Case", "Ours", "Baseline", "Unit", "Ours", "Baseline", "Ratio", "Quartiles", "Target")

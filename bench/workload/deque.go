@@ -92,7 +92,8 @@ func dequeCases(Grid) (cases []Case) {
 		return c
 	}
 	cases = []Case{
-		compare("1 goroutine", baselines, 2, func(k listKind) Contestant { return k.cycle(1, 0) }),
+		compare("1 goroutine, empty", baselines, 2, func(k listKind) Contestant { return k.cycle(1, 0) }),
+		compare("1 goroutine, long", baselines, 2, func(k listKind) Contestant { return k.cycle(1, 1000) }),
 		compare("100 goroutines, as a queue", baselines, 1, func(k listKind) Contestant { return k.cycle(100, 1000) }),
 		compare("100 goroutines, half at each end", baselines[:2], 1, func(k listKind) Contestant { return k.atEnds(k.name, 100) }),
 	}

@@ -3,6 +3,7 @@ package workload
 import (
 	"runtime"
 	"sync/atomic"
+	"time"
 
 	"github.com/lmcas/lmcas"
 )
@@ -59,22 +60,18 @@ func hardwareCases(Grid) (cases []Case) {
 			{Ours: "Uint64Pair", Baseline: "sync/atomic"},
 		}})
 	}
-	// This is what contention costs here. On a virtual machine it can change
-	// severalfold from one run to the next, and every contended figure with it.
-	if runtime.GOMAXPROCS(0) > 1 && runtime.NumCPU() > 1 {
-		cases = append(cases, Case{Name: "a word between two cores", Contestants: []Contestant{
-			throughput("round trip", 1, pingPong),
-			throughput("one core", 1, func() state {
-				w := alone[atomic.Int64]()
-				return state{only(func(n int) {
-					for range 2 * n {
-						w.Add(1)
-					}
-				}), func(operations int) error { return expect("the word", w.Load(), int64(2*operations)) }}
-			}),
-		}, Ratios: against("round trip", "one core")})
-	}
 	return cases
+}
+
+// RoundTrip returns how many nanoseconds a word takes to go to another core and
+// back, or 0 if there is none. That is what contention costs. On a virtual machine
+// it can change severalfold within minutes, and every contended figure with it.
+func RoundTrip(limit time.Duration) (float64, error) {
+	if runtime.GOMAXPROCS(0) == 1 || runtime.NumCPU() == 1 {
+		return 0, nil
+	}
+	result, err := throughput("", 1, pingPong).Turn(Budget{Time: limit})
+	return result.Metrics[Time], err
 }
 
 // pingPong has a partner answer each odd value with the next.

@@ -140,7 +140,7 @@ func hazardCases(Grid) []Case {
 	}
 	for _, goroutines := range []int{1, 100} {
 		cases = append(cases, Case{
-			Name:        fmt.Sprintf("push and pop, %d goroutines", goroutines),
+			Name:        fmt.Sprintf("push and pop, %s", crowd(goroutines)),
 			Contestants: []Contestant{hpStack.cycle(goroutines, 0), hpQueue.cycle(goroutines, 0), lockedRing.cycle(goroutines, 0)},
 			Ratios:      append(against(hpStack.name, lockedRing.name), against(hpQueue.name, lockedRing.name)...),
 		})

@@ -1,6 +1,7 @@
 package workload
 
 import (
+	"fmt"
 	"runtime"
 	"slices"
 	"sync"
@@ -124,4 +125,11 @@ var roundsPerMillisecond = sync.OnceValue(func() int {
 
 func roundsFor(d time.Duration) int {
 	return int(d * time.Duration(roundsPerMillisecond()) / time.Millisecond)
+}
+
+func crowd(goroutines int) string {
+	if goroutines == 1 {
+		return "1 goroutine"
+	}
+	return fmt.Sprint(goroutines, " goroutines")
 }

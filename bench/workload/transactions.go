@@ -102,7 +102,7 @@ func summing(name string, goroutines, k, writers int) Contestant {
 func transactionCases(Grid) (cases []Case) {
 	for _, goroutines := range []int{1, 2, 100} {
 		cases = append(cases, Case{
-			Name: fmt.Sprintf("2 variables, %d goroutines", goroutines),
+			Name: fmt.Sprintf("2 variables, %s", crowd(goroutines)),
 			Contestants: []Contestant{
 				incrementing("mcas", goroutines, 2), incrementingSTM(goroutines), transfer{goroutines: goroutines, words: 2, k: 2}.oneMutex(),
 			},

@@ -142,8 +142,8 @@ func updateCases(Grid) (cases []Case) {
 			{Ours: "lmcas", Baseline: "one mutex", Metric: Share},
 		}}
 	// Long enough for every goroutine to be given a processor a few times.
-	crowd := Case{Name: "8 goroutines, the same 2 words", Longer: 15,
+	eight := Case{Name: "8 goroutines, the same 2 words", Longer: 15,
 		Contestants: []Contestant{hot(8).lmcas("lmcas"), hot(8).oneMutex()},
 		Ratios:      two.Ratios[1:]}
-	return append(cases, many, two, crowd)
+	return append(cases, many, two, eight)
 }

@@ -96,7 +96,13 @@ func (d *Deque[T]) pop(s side) (v T, ok bool) {
 		if n == nil {
 			return v, false
 		}
-		if lmcas.CompareAndSwap(d.unlink(s, n, n.toward[s.opposite()].Load())) {
+		next := n.toward[s.opposite()].Load()
+		end, neighbour, own := d.unlink(s, n, next)
+		records := []lmcas.Record{end, neighbour, own}
+		if next == nil {
+			records = records[:2] // both ends pointing to n already say that it has no link
+		}
+		if lmcas.CompareAndSwap(records...) {
 			return n.value, true
 		}
 	}
@@ -104,7 +110,9 @@ func (d *Deque[T]) pop(s side) (v T, ok bool) {
 
 // link returns the records that put the new node n at side s, beyond last.
 func (d *Deque[T]) link(s side, last, n *node[T]) (end, neighbour lmcas.Record) {
-	n.toward[s.opposite()].Store(last) // nobody else can see n yet
+	if inward := &n.toward[s.opposite()]; inward.Load() != last {
+		inward.Store(last) // nobody else can see n yet
+	}
 	return d.end(s).Change(last, n), d.outward(s, last).Change(nil, n)
 }
 
@@ -114,8 +122,8 @@ func (d *Deque[T]) link(s side, last, n *node[T]) (end, neighbour lmcas.Record) 
 // then, with two values, pops at both ends share no word and both succeed, each
 // leaving the other's node in the deque. Clearing the link also keeps a goroutine
 // that has stalled with n from holding every later node alive.
-func (d *Deque[T]) unlink(s side, n, next *node[T]) (end, own, neighbour lmcas.Record) {
-	return d.end(s).Change(n, next), n.toward[s.opposite()].Change(next, nil), d.outward(s, next).Change(n, nil)
+func (d *Deque[T]) unlink(s side, n, next *node[T]) (end, neighbour, own lmcas.Record) {
+	return d.end(s).Change(n, next), d.outward(s, next).Change(n, nil), n.toward[s.opposite()].Change(next, nil)
 }
 
 // outward returns the word that points from n toward side s. For a nil n that is
