@@ -126,6 +126,9 @@ func TestMisusePanicsAndChangesNothing(t *testing.T) {
 }
 
 func TestMaxRecordsIsAllowed(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes a million words")
+	}
 	words := newWords(MaxRecords)
 	if !CompareAndSwap(changeAll(words, 0, 1)...) || words[0].Load() != 1 || words[MaxRecords-1].Load() != 1 {
 		t.Error("did not take effect")

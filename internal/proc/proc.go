@@ -14,6 +14,7 @@ import (
 	"golang.org/x/sys/cpu"
 
 	"github.com/lmcas/lmcas/internal/atom"
+	"github.com/lmcas/lmcas/internal/race"
 	"github.com/lmcas/lmcas/internal/sched"
 )
 
@@ -58,13 +59,17 @@ var (
 	hints sync.Pool
 )
 
+// useHints is false where a test needs the same id each time: a pool forgets
+// differently in each replay, and under -race forgets at random.
+func useHints() bool { return !race.Enabled && !sched.Active() }
+
 // Claim finishes an Enter whose Pin returned Pinnable or more. It and Unclaim
 // are exported for hot paths, which spell Enter and Leave out to save a call.
 //
 //go:norace
 func Claim() ID {
 	Unpin()
-	if !sched.Active() { // what a pool forgets differs from one replay to the next
+	if useHints() {
 		if c, ok := hints.Get().(*claim); ok && c.taken.CompareAndSwap(false, true) {
 			return c.id
 		}
@@ -83,7 +88,7 @@ func Claim() ID {
 // Unclaim is Leave for an id of Pinnable or more.
 func (id ID) Unclaim() {
 	claims[id].taken.Store(false)
-	if !sched.Active() {
+	if useHints() {
 		hints.Put(&claims[id])
 	}
 }

@@ -12,7 +12,7 @@ import (
 )
 
 // search returns the verifier's report on the model with the given -D switches.
-func search(t *testing.T, switches string) string {
+func search(t *testing.T, switches, optimize string) string {
 	t.Parallel()
 	model, err := os.ReadFile("protocol.pml")
 	if err != nil {
@@ -25,7 +25,7 @@ func search(t *testing.T, switches string) string {
 	var out []byte
 	for _, line := range []string{
 		"spin " + switches + " -a protocol.pml",
-		"cc -O2 -w -DSAFETY -DCOLLAPSE -o pan pan.c",
+		"cc " + optimize + " -w -DSAFETY -DCOLLAPSE -o pan pan.c",
 		"./pan -m100000 -w26",
 	} {
 		words := strings.Fields(line)
@@ -43,7 +43,7 @@ var incomplete = regexp.MustCompile(`Search not completed|max search depth too s
 func TestProtocolIsSafe(t *testing.T) {
 	for _, size := range []string{"-DOWNERS=2 -DOPS=1 -DWORDS=3", "-DN=3", "-DN=2 -DOWNERS=2 -DOTHER_OPS=2"} {
 		t.Run(size, func(t *testing.T) {
-			report := search(t, size)
+			report := search(t, size, "-O2")
 			if !strings.Contains(report, "errors: 0\n") || incomplete.MatchString(report) {
 				t.Fatal(report)
 			}
@@ -55,7 +55,7 @@ func TestProtocolIsSafe(t *testing.T) {
 func TestEveryRuleIsNeeded(t *testing.T) {
 	for _, rule := range []string{"NO_TAG", "STATUS_FIRST", "ONE_SCAN", "NO_REVALIDATE", "ALWAYS_PLAIN_COMMIT", "NO_LATE_CLEANUP"} {
 		t.Run(rule, func(t *testing.T) {
-			if report := search(t, "-D"+rule); !regexp.MustCompile(`pan:1: (assertion violated|invalid end state)`).MatchString(report) {
+			if report := search(t, "-D"+rule, "-O1"); !regexp.MustCompile(`pan:1: (assertion violated|invalid end state)`).MatchString(report) {
 				t.Fatalf("no error was found:\n%s", report)
 			}
 		})
