@@ -1,6 +1,8 @@
 package mcas
 
 import (
+	_ "sync/atomic" // see package atom
+
 	"golang.org/x/sys/cpu"
 
 	"github.com/lmcas/lmcas/internal/atom"

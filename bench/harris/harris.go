@@ -10,6 +10,8 @@
 package harris
 
 import (
+	_ "sync/atomic" // see package atom
+
 	"github.com/lmcas/lmcas/internal/atom"
 )
 
@@ -52,6 +54,7 @@ type Entry struct{ Index, Old, New uint64 }
 type Thread struct {
 	_      [64]byte
 	memory *Memory
+	words  []atom.Uint64 // memory's
 
 	// The restricted double-compare single-swap: put operation into a word that
 	// holds old, provided that it is still undecided.
@@ -63,7 +66,7 @@ type Thread struct {
 
 // NewThread registers a thread. There may be 256.
 func (m *Memory) NewThread() *Thread {
-	id, t := m.count.Add(1)-1, &Thread{memory: m}
+	id, t := m.count.Add(1)-1, &Thread{memory: m, words: m.words}
 	atom.StoreRelease(&t.rdcss.reference, id<<2|rdcssKind)
 	atom.StoreRelease(&t.state, id<<2)
 	m.threads[id].Store(t)
@@ -72,17 +75,20 @@ func (m *Memory) NewThread() *Thread {
 
 func (m *Memory) owner(reference uint64) *Thread { return m.threads[reference>>2%maxThreads].Load() }
 
+// At returns a word for Load, which would not inline if it took the index.
+func (t *Thread) At(index uint64) *atom.Uint64 { return &t.words[index] }
+
 // Load returns a word's value.
-func (t *Thread) Load(index uint64) uint64 {
-	if v := t.memory.words[index].Load(); v&kindMask == 0 {
+func (t *Thread) Load(word *atom.Uint64) uint64 {
+	if v := word.Load(); v&kindMask == 0 {
 		return v >> 2
 	}
-	return t.loadSlow(index)
+	return t.settle(word)
 }
 
-func (t *Thread) loadSlow(index uint64) uint64 {
+func (t *Thread) settle(word *atom.Uint64) uint64 {
 	for {
-		v := t.memory.words[index].Load()
+		v := word.Load()
 		if v&kindMask == 0 {
 			return v >> 2
 		}
@@ -111,7 +117,7 @@ func (t *Thread) help(reference uint64) {
 		d := &owner.rdcss
 		operation, index, old := d.operation.Load(), d.index.Load(), d.old.Load()
 		if d.reference.Load() == reference {
-			complete(&t.memory.words[index], reference, t.memory.owner(operation), operation, old)
+			complete(&t.words[index], reference, t.memory.owner(operation), operation, old)
 		}
 		return
 	}
@@ -137,7 +143,7 @@ func complete(word *atom.Uint64, reference uint64, owner *Thread, operation, old
 
 // run is both phases of owner's operation. Its result is only for the owner.
 func (t *Thread) run(owner *Thread, operation uint64, entries []Entry) bool {
-	words, outcome, taken := t.memory.words, uint64(succeeded), 0
+	words, outcome, taken := t.words, uint64(succeeded), 0
 	for taken < len(entries) && owner.state.Load() == operation|undecided {
 		e := &entries[taken]
 		word, old := &words[e.Index], e.Old<<2

@@ -8,12 +8,14 @@ import (
 	"github.com/lmcas/lmcas/internal/testutil"
 )
 
+func (t *Thread) load(index uint64) uint64 { return t.Load(t.At(index)) }
+
 func TestAllOrNothing(t *testing.T) {
 	thread := NewMemory(3).NewThread()
 	if thread.CompareAndSwap([]Entry{{0, 0, 1}, {2, 5, 1}}) || !thread.CompareAndSwap([]Entry{{0, 0, 1<<62 - 1}, {2, 0, 7}}) {
 		t.Error("want a failure and then a success")
 	}
-	if got := []uint64{thread.Load(0), thread.Load(1), thread.Load(2)}; !slices.Equal(got, []uint64{1<<62 - 1, 0, 7}) {
+	if got := []uint64{thread.load(0), thread.load(1), thread.load(2)}; !slices.Equal(got, []uint64{1<<62 - 1, 0, 7}) {
 		t.Errorf("the words hold %v", got)
 	}
 }
@@ -31,7 +33,7 @@ func TestContendedSwapsLoseNothing(t *testing.T) {
 		for range testutil.Scale(200_000) {
 			i := random.Uint64N(words - 1)
 			j := i + 1 + random.Uint64N(words-1-i)
-			a, b, n := thread.Load(i), thread.Load(j), thread.Load(words)
+			a, b, n := thread.load(i), thread.load(j), thread.load(words)
 			entries := []Entry{{i, a, b}, {j, b, a}, {words, n, n + 1}}[:2+id%2]
 			if thread.CompareAndSwap(entries) {
 				successes[id] += uint64(id % 2)
@@ -42,8 +44,8 @@ func TestContendedSwapsLoseNothing(t *testing.T) {
 	for _, n := range successes {
 		want += n
 	}
-	got := []uint64{first.Load(0), first.Load(1), first.Load(2), first.Load(3)}
-	if slices.Sort(got); !slices.Equal(got, []uint64{0, 0, 1, 2}) || first.Load(words) != want {
-		t.Errorf("the words hold %v, and count %d of %d successes", got, first.Load(words), want)
+	got := []uint64{first.load(0), first.load(1), first.load(2), first.load(3)}
+	if slices.Sort(got); !slices.Equal(got, []uint64{0, 0, 1, 2}) || first.load(words) != want {
+		t.Errorf("the words hold %v, and count %d of %d successes", got, first.load(words), want)
 	}
 }

@@ -168,14 +168,14 @@ func harrisWords(k int) state {
 			for i := range entries {
 				e := &entries[i]
 				e.Index = uint64(i * stride)
-				e.Old = t.Load(e.Index)
+				e.Old = t.Load(t.At(e.Index))
 				e.New = e.Old + 1
 			}
 			t.CompareAndSwap(entries)
 		}
 	}), counted(k, func() (sum uint64) {
 		for i := range k {
-			sum += memory.NewThread().Load(uint64(i * stride))
+			sum += thread.Load(thread.At(uint64(i * stride)))
 		}
 		return sum
 	})}

@@ -2,6 +2,9 @@
 
 // Package atom is the library's sync/atomic. In ordinary builds its types are
 // aliases; under the tag lmcas_sched each access is a scheduling point.
+//
+// The compiler inlines an alias's methods only in a package that imports
+// sync/atomic itself, so users of this one do, if only as _.
 package atom
 
 import "sync/atomic"

@@ -8,6 +8,7 @@
 package hazard
 
 import (
+	_ "sync/atomic" // see package atom
 	"unsafe"
 
 	"golang.org/x/sys/cpu"

@@ -10,6 +10,7 @@ package proc
 import (
 	"runtime"
 	"sync"
+	_ "sync/atomic" // see package atom
 
 	"golang.org/x/sys/cpu"
 

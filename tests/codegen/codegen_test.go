@@ -11,10 +11,10 @@ import (
 	"testing"
 )
 
-// build compiles the user's program, and returns a disassembler for it.
-func build(t *testing.T, arch string, disassembler func(binary, function string) *exec.Cmd) func(function string) string {
+// build compiles a user's program, and returns a disassembler for it.
+func build(t *testing.T, program, arch string, disassembler func(binary, function string) *exec.Cmd) func(function string) string {
 	binary := filepath.Join(t.TempDir(), "user")
-	command := exec.Command("go", "build", "-o", binary, "./testdata/user")
+	command := exec.Command("go", "build", "-o", binary, "./testdata/"+program)
 	command.Env = append(os.Environ(), "GOOS=linux", "GOARCH="+arch, "CGO_ENABLED=0")
 	if out, err := command.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, out)
@@ -40,7 +40,7 @@ const module = "github.com/lmcas/lmcas"
 
 // Go's own disassembler does not know the LSE instructions, so this one is GNU's.
 func TestArm64AcquiresAndReleases(t *testing.T) {
-	code := build(t, "arm64", func(binary, function string) *exec.Cmd {
+	code := build(t, "user", "arm64", func(binary, function string) *exec.Cmd {
 		return exec.Command("aarch64-linux-gnu-objdump", "--disassemble="+function, binary)
 	})
 	const weaker = `\s(casp?[al]?|ldx[rp]|stx[rp])\s`
@@ -55,10 +55,19 @@ func TestArm64AcquiresAndReleases(t *testing.T) {
 	expect(t, between, `\s(b|b\.\w+|cbn?z|tbn?z|ret)\s`, `ldaxp`)
 }
 
+func goObjdump(binary, function string) *exec.Cmd {
+	return exec.Command("go", "tool", "objdump", "-s", function, binary)
+}
+
+func TestAtomicsAreInlined(t *testing.T) {
+	code := build(t, "containers", "amd64", goObjdump)(module)
+	if calls := regexp.MustCompile(`.*CALL sync/atomic\.\(\*(Bool|U?[Ii]nt64).*`).FindAllString(code, -1); calls != nil || !strings.Contains(code, "CMPXCHG") {
+		t.Error(strings.Join(calls, "\n"))
+	}
+}
+
 func TestAmd64FastPaths(t *testing.T) {
-	code := build(t, "amd64", func(binary, function string) *exec.Cmd {
-		return exec.Command("go", "tool", "objdump", "-s", function, binary)
-	})
+	code := build(t, "user", "amd64", goObjdump)
 	for _, load := range []string{"main.loadUint64", "main.loadInt64", "main.loadPointer"} {
 		expect(t, code(load), `CALL .*\.Load\b`, `MOVQ 0\(AX\)`, `CMP`, `CALL \S+Slow`) // inlined, but for the slow path
 	}

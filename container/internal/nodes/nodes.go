@@ -12,11 +12,6 @@ import (
 	"github.com/lmcas/lmcas/internal/sched"
 )
 
-// CachePerProcessor, or twice the domain's threshold if that is more, bounds a
-// pool's cache for each processor. Nodes come back in batches of that threshold,
-// and a smaller cache would keep dropping nodes and allocating them again.
-const CachePerProcessor = 512
-
 // A Node is a link of a singly linked list. Protect it before touching it.
 type Node[T any] struct {
 	Next  atom.Pointer[Node[T]]
@@ -35,15 +30,12 @@ func (n *Node[T]) Take() (v T) {
 // A Pool is one container's domain and cache of nodes.
 type Pool[T any] struct {
 	domain  *hp.Domain
-	procs   int
-	limit   atom.Int64
 	recycle func(*Node[T]) // put, bound once: binding it allocates
 
-	_       cpu.CacheLinePad
-	top     atom.Pointer[Node[T]] // the cache, itself a stack
-	size    atom.Int64            // at least its length
-	dropped atom.Int64
-	_       cpu.CacheLinePad
+	_      cpu.CacheLinePad
+	top    atom.Pointer[Node[T]] // the cache, itself a stack
+	places budget
+	_      cpu.CacheLinePad
 }
 
 // NewPool returns an empty pool. Its domain is private, so no stranger's
@@ -54,8 +46,7 @@ func NewPool[T any]() *Pool[T] {
 	if sched.Enabled {
 		options = append(options, hp.WithThreshold(1, 0)) // recycle as early as is legal
 	}
-	p := &Pool[T]{domain: hp.NewDomain(options...), procs: runtime.GOMAXPROCS(0)}
-	p.limit.Add(int64(CachePerProcessor * p.procs))
+	p := &Pool[T]{domain: hp.NewDomain(options...), places: budget{processors: runtime.GOMAXPROCS(0)}}
 	p.recycle = p.put
 	return p
 }
@@ -73,7 +64,7 @@ func (p *Pool[T]) Get(h *hp.Holder[Node[T]], v T) *Node[T] {
 		// The only way back into the cache is through Retire, which h bars. So if
 		// n is still on top, n.below is still under it.
 		if p.top.CompareAndSwap(n, n.below) {
-			p.size.Add(-1)
+			p.places.giveBack()
 			sched.Unpoison(&n.Next)
 			n.value = v
 			return n
@@ -87,12 +78,8 @@ func (p *Pool[T]) Retire(n *Node[T]) { hp.Retire(p.domain, n, p.recycle) }
 func (p *Pool[T]) put(n *Node[T]) {
 	n.Next.Store(nil)
 	sched.Poison(&n.Next)
-	if p.size.Add(1) > p.limit.Load() {
-		p.size.Add(-1)
+	if !p.places.take(p.domain) {
 		n.below = nil
-		if p.dropped.Add(1)%64 == 0 { // the threshold grows with the goroutines that were ever inside at once
-			p.limit.CompareAndSwap(p.limit.Load(), int64(max(CachePerProcessor, 2*p.domain.Stats().Threshold)*p.procs))
-		}
 		return
 	}
 	for {

@@ -1,0 +1,20 @@
+// A user's program that does not import sync/atomic itself.
+package main
+
+import (
+	"github.com/lmcas/lmcas/container/deque"
+	"github.com/lmcas/lmcas/container/queue"
+	"github.com/lmcas/lmcas/container/wrrm"
+	"github.com/lmcas/lmcas/mcas"
+)
+
+func main() {
+	q, b, m := queue.New[int](), deque.NewBounded[int](1), wrrm.New[int, int]()
+	q.Push(1)
+	v, _ := q.Pop()
+	b.PushBack(v)
+	m.Store(v, v)
+	if err := mcas.Atomically(func(tx *mcas.Tx) error { mcas.NewVar(v).Get(tx); return nil }); err != nil {
+		panic(err)
+	}
+}
