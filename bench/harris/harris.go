@@ -79,8 +79,8 @@ func (m *Memory) owner(reference uint64) *Thread { return m.threads[reference>>2
 func (t *Thread) At(index uint64) *atom.Uint64 { return &t.words[index] }
 
 // Load returns a word's value.
-func (t *Thread) Load(word *atom.Uint64) uint64 {
-	if v := word.Load(); v&kindMask == 0 {
+func (t *Thread) Load(word *atom.Uint64) (v uint64) {
+	if v = word.Load(); v&kindMask == 0 {
 		return v >> 2
 	}
 	return t.settle(word)
