@@ -21,7 +21,7 @@ const (
 
 	// turnBackoff is Update's first wait. It is longer, because Update waits only
 	// on words that it knows to be hot.
-	turnBackoff = 3072
+	turnBackoff = 1024
 
 	// quickRetries is how many tries follow a wait at once: more than the one
 	// that the thread in the lead gets.

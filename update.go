@@ -21,7 +21,13 @@ func Update[T ~int64 | ~uint64](words []*Word[T], f func(values []T) bool) bool 
 	values := valuesFor[T](w, len(words))
 	var few [stackRecords]Record
 	records := w.recordsFor(len(words), &few)
-	for ; ; w.turn.lost() {
+	if asking && wanted.address.Load() != 0 {
+		for _, word := range words {
+			checkWord(word)
+			w.turn.giveWay(word.location())
+		}
+	}
+	for ; ; w.turn.lost(records[0].word) {
 		for i, word := range words {
 			checkWord(word)
 			v := word.Load()
@@ -40,34 +46,5 @@ func Update[T ~int64 | ~uint64](words []*Word[T], f func(values []T) bool) bool 
 			w.release(len(words))
 			return answer
 		}
-	}
-}
-
-// A turn decides which of a thread's lost Updates are worth a wait.
-//
-// A loss after many wins is chance, and a wait would be wasted. Losses close
-// together mean hot words, on which one thread is best left alone. That must not
-// always be the same one, so a thread that has just waited may lose more often
-// before it waits again than one that has been winning.
-type turn struct {
-	backoff Backoff
-	wins    int // since the last loss, up to chanceWins
-	retries int // losses that it may still retry at once
-}
-
-func (t *turn) won() {
-	if t.wins < chanceWins {
-		t.wins++
-	}
-}
-
-func (t *turn) lost() {
-	if t.wins == chanceWins {
-		t.retries = 1
-		t.backoff.pauses = turnBackoff / 2
-	}
-	if t.wins, t.retries = 0, t.retries-1; t.retries < 0 {
-		t.backoff.spin()
-		t.retries = quickRetries
 	}
 }

@@ -60,6 +60,23 @@ func TestUpdateDiscardsAnAnswerAboutStaleValues(t *testing.T) {
 	}
 }
 
+func TestUpdateGivesWayOnlyOnItsOwnWords(t *testing.T) {
+	if !asking {
+		t.Skip("nobody asks in this build")
+	}
+	words := newWords(3)
+	request := hide(words[2].location().address)
+	wanted.address.Store(request)
+	for _, c := range []struct {
+		words []*Uint64
+		want  uint64
+	}{{words[:2], request}, {words, 0}} {
+		if Update(c.words, func([]uint64) bool { return true }); wanted.address.Load() != c.want {
+			t.Errorf("after an Update of %d words, the request is %#x", len(c.words), wanted.address.Load())
+		}
+	}
+}
+
 func TestSnapshotAppendsAndAllowsRepeats(t *testing.T) {
 	words := newWords(3)
 	for i, w := range words {
