@@ -40,7 +40,8 @@ var logs scratch.Pool[log]
 
 // get returns the box that the body must see in c.
 func (l *log) get(c *cell) *box {
-	e := &l.entries[l.use(c)]
+	i := l.use(c) // first: it may move the entries
+	e := &l.entries[i]
 	if e.written != nil {
 		return e.written
 	}
@@ -154,7 +155,8 @@ func (l *log) capture() {
 	}
 	l.reset()
 	for _, c := range cells {
-		l.entries[l.use(c)].used = false
+		i := l.use(c)
+		l.entries[i].used = false
 	}
 	l.used = 0
 	l.epoch, l.captured = advance(), true // as late as can be, but before the snapshot

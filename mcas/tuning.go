@@ -12,6 +12,6 @@ const (
 	// staleRuns is how many runs in a row go stale before the next starts from a snapshot.
 	staleRuns = 2
 
-	// pooledLength is the most hooks and undos that a log keeps room for, for the next transaction.
+	// pooledLength is the most hooks and undos that a log keeps room for between transactions.
 	pooledLength = 256
 )
