@@ -19,7 +19,7 @@ type value struct {
 // protocol be written once.
 //
 // For a pointer word it points at the second byte. A field for the kind would
-// be plainer than unsafe, but every operation copies each location twice.
+// be plainer than unsafe, but a Record has no word to spare (see values_packed.go).
 type location struct{ address unsafe.Pointer }
 
 func integerAt(w *atom.Uint64) location { return location{unsafe.Pointer(w)} }

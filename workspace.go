@@ -42,8 +42,8 @@ func valuesFor[T ~int64 | ~uint64](w *workspace, n int) []T {
 
 // release gives w back, after a recordsFor(n).
 func (w *workspace) release(n int) {
-	if n > stackRecords {
-		clear(w.records[:min(n, len(w.records))])
+	if n > stackRecords && n <= roomRecords {
+		clear(w.records[:n])
 	}
 	workspaces.Put(w)
 }

@@ -40,10 +40,7 @@ func (r report) chart() ([]byte, error) {
 	} else if plots, err = r.timePlots(); len(plots) == 1 {
 		height = 330
 	} else {
-		if columns = 4; strings.Contains(plots[0].Title.Text, ",") { // long titles need wider panels
-			columns = len(plots) / 4
-		}
-		width, height = 900, 190*vg.Length(len(plots)/columns)
+		columns, width, height = len(plots)/r.Rows, 900, 190*vg.Length(r.Rows)
 	}
 	if err != nil {
 		return nil, err

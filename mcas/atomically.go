@@ -76,7 +76,8 @@ func (l *log) transact(ctx context.Context, f func(*Tx) error) (committed bool, 
 			return false, errNeverWakes
 		default:
 			l.wait(ctx)
-			stale, backoff = 0, lmcas.Backoff{}
+			stale = 0
+			backoff.Reset()
 		}
 		l.reset()
 	}

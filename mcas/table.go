@@ -35,7 +35,7 @@ type buffers struct {
 	records []lmcas.Record // for commit
 
 	// index is a hash table by open addressing, at most half full, of places in
-	// entries plus one. A map takes three times as long.
+	// entries plus one. Unlike a map, it is emptied in time proportional to its use.
 	index []int32
 }
 

@@ -16,22 +16,23 @@ import (
 type Experiment struct {
 	Name, Title string
 	Axis        string // what the cases' X is, if they have one
+	Rows        int    // of panels in its chart, if it has an axis
 	Cases       func(Grid) []Case
 }
 
 // Experiments lists them all.
 var Experiments = []Experiment{
-	{"hardware", "Single- and double-word compare-and-swap", "", hardwareCases},
-	{"size", "One operation, one goroutine", "words", sizeCases},
-	{"first", "The first operation of a process", "words", firstCallCases},
-	{"counters", "N counters updated together, with D rounds of work", "goroutines", counterCases},
-	{"update", "Update under contention", "", updateCases},
-	{"transfers", "Random transfers", "words", transferCases},
-	{"reads", "Read-mostly mixes", "", readCases},
-	{"latency", "Latency", "", latencyCases},
-	{"hp", "Hazard pointers and their containers", "", hazardCases},
-	{"deque", "Deques", "", dequeCases},
-	{"mcas", "Transactions", "", transactionCases},
+	{"hardware", "Single- and double-word compare-and-swap", "", 0, hardwareCases},
+	{"size", "One operation, one goroutine", "words", 1, sizeCases},
+	{"first", "The first operation of a process", "words", 1, firstCallCases},
+	{"counters", "N counters updated together, with D rounds of work", "goroutines", 3, counterCases},
+	{"update", "Update under contention", "", 0, updateCases},
+	{"transfers", "Random transfers", "words", 4, transferCases},
+	{"reads", "Read-mostly mixes", "", 0, readCases},
+	{"latency", "Latency", "", 0, latencyCases},
+	{"hp", "Hazard pointers and their containers", "", 0, hazardCases},
+	{"deque", "Deques", "", 0, dequeCases},
+	{"mcas", "Transactions", "", 0, transactionCases},
 }
 
 // A Grid is the sizes at which the experiments that have an axis run.
