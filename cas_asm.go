@@ -3,9 +3,8 @@
 package lmcas
 
 import (
-	"unsafe" // assembly cannot be generic
-
 	"github.com/lmcas/lmcas/internal/atom"
+	"github.com/lmcas/lmcas/internal/machine"
 	"github.com/lmcas/lmcas/internal/sched"
 )
 
@@ -13,25 +12,14 @@ import (
 // For a 64-bit compare-and-swap that only needs a yes or no, the compiler's
 // intrinsic is faster than a call.
 
+// These are copies that the assembly can name.
+var hasPair, hasLSE = machine.HasPair, machine.HasLSE
+
 //go:noescape
 func cas64(addr *atom.Uint64, old, new uint64) (seen uint64)
 
 //go:noescape
 func cas128(addr *atom.Uint64, old1, old2, new1, new2 uint64) (seen1, seen2 uint64)
-
-//go:noescape
-func prefetchWords(words unsafe.Pointer, n int)
-
-func pause(n uint32)
-
-// prefetch asks for the words' cache lines, for writing. The misses then overlap,
-// where loads and locked instructions would take each twice, one at a time.
-func prefetch[W any](words []*W) {
-	prefetchWords(unsafe.Pointer(unsafe.SliceData(words)), min(len(words), mostPrefetched))
-}
-
-// mostPrefetched keeps a large operation from evicting its own first words.
-const mostPrefetched = 1024
 
 // exchangeWord is a compare-and-swap that returns what it saw.
 func exchangeWord(w *atom.Uint64, old, new uint64) (seen uint64) {

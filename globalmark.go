@@ -1,41 +1,26 @@
 package lmcas
 
 import (
-	"math/rand/v2"
 	"unsafe"
 
-	"github.com/lmcas/lmcas/internal/proc"
+	"github.com/lmcas/lmcas/internal/escape"
 )
 
-// An integer word whose low 40 bits are the global mark value R holds no user
-// value, but a mark or an escape code (see escape.go):
+// In an integer word, a mark is the global mark value R, which package escape
+// keeps users' values from carrying, and two ids:
 //
 //	63  62  61       50 49      40 39              0
-//	 0   0  G (group)   T (thread)        R            a mark
-//	 1      index in the escape table     R            an escape code
-//
-// R takes the low bits. In the high ones, a counter or a clock would sweep
-// through millions of colliding values in a row.
+//	 0   0  G (group)   T (helper)        R
 //
 // In a pointer word, a mark is the address of byte G|T of pointerMarks.
 const (
-	globalBits = 40
-	threadBits = 10
+	helperBits = 10
 	groupBits  = 12
-
-	globalMask = 1<<globalBits - 1
-	escapeBit  = 1 << 63
-	markCount  = 1 << (groupBits + threadBits)
-
-	_ uint = 1<<threadBits - 1 - proc.Count // every thread, and the owner, has a T
+	markCount  = 1 << (groupBits + helperBits)
 )
 
-// globalMark is R. It is random so that no input can be chosen to hit it, and
-// odd so that zero, which is also the integer half of every pointer, never does.
-var globalMark = rand.Uint64()&globalMask | 1
-
 // globalFilter is the low half of a word that carries R.
-var globalFilter = uint32(globalMark)
+var globalFilter = uint32(escape.R)
 
 // pointerMarks is never touched, so it costs only address space. Its first and
 // last bytes are no marks, because a zero-size variable next door may share
@@ -45,26 +30,23 @@ var pointerMarks [1 + markCount + 1]byte
 var firstPointerMark = uintptr(unsafe.Pointer(&pointerMarks[1]))
 
 // A mark is G|T: the group that has taken a word, and the thread that did it.
-// T is 0 for the group's owner, and one more than its id for a helper.
+// T is 0 for the group's owner.
 type mark uint32
 
-func ownerMark(group int) mark { return mark(group << threadBits) }
+func ownerMark(group int) mark { return mark(group << helperBits) }
 
-func (m mark) group() int { return int(m >> threadBits) }
+func (m mark) group() int { return int(m >> helperBits) }
 
-// by returns the mark that helper t places for m's group.
-func (m mark) by(t thread) mark { return ownerMark(m.group()) | mark(t+1) }
+// by returns the mark that helper h places for m's group.
+func (m mark) by(h helper) mark { return ownerMark(m.group()) | mark(h) }
 
 // integer returns m as an integer word holds it.
-func (m mark) integer() uint64 { return uint64(m)<<globalBits | globalMark }
+func (m mark) integer() uint64 { return escape.Colliding(uint32(m)) }
 
 // pointer returns m as a pointer word holds it.
 func (m mark) pointer() *byte { return &pointerMarks[1+m%markCount] }
 
-// carriesGlobalMark reports whether v's low bits are R.
-func carriesGlobalMark(v uint64) bool { return v&globalMask == globalMark }
-
-// mayCarryGlobalMark is the fast paths' one-instruction filter for carriesGlobalMark.
+// mayCarryGlobalMark is the fast paths' one-instruction filter for values whose low bits are R.
 func mayCarryGlobalMark(v uint64) bool { return uint32(v) == globalFilter }
 
 // pointerMarkOffset is below markCount only if p is a mark, and is then that mark.
@@ -72,8 +54,8 @@ func pointerMarkOffset(p *byte) uintptr { return uintptr(unsafe.Pointer(p)) - fi
 
 // mark returns the mark that v is, if it is one.
 func (v value) mark() (m mark, ok bool) {
-	if v.bits&(escapeBit|globalMask) == globalMark {
-		return mark(v.bits >> globalBits), true
+	if v.bits&(escape.Flag|escape.Mask) == escape.R {
+		return mark(v.bits >> escape.Bits), true
 	}
 	offset := pointerMarkOffset(v.pointer)
 	return mark(offset), offset < markCount

@@ -1,18 +1,21 @@
 package lmcas
 
 import (
+	"sync/atomic"
+
 	"golang.org/x/sys/cpu"
 
 	"github.com/lmcas/lmcas/internal/atom"
 	"github.com/lmcas/lmcas/internal/hazard"
+	"github.com/lmcas/lmcas/internal/kernel"
 	"github.com/lmcas/lmcas/internal/sched"
+	"github.com/lmcas/lmcas/internal/wait"
 )
 
-// This file is the protocol. docs/algorithm.md explains it, and
-// tests/model/protocol.pml models it: change the model first.
-//
-// Everything here runs between enter and leave, so it must not block, panic or
-// call user code.
+// This file is the protocol; fast.go has the owner's shortcut through it.
+// docs/algorithm.md explains it, and tests/model/protocol.pml models it: change
+// the model first. All of it is hidden from the race detector, and nothing here may
+// panic or call user code.
 
 // A group's status goes from undecided to one of the others, once.
 const (
@@ -27,24 +30,46 @@ type group struct {
 	_      cpu.CacheLinePad
 	status atom.Uint64
 
+	// plain is one more than the owner's CPU if the operation may end in a
+	// restartable section there, and otherwise 0. Only the owner writes it.
+	plain atom.Uint64
+
 	// helped is set by whoever is about to read the group, and cleared only by
 	// reclamation. While it is clear, the owner has the group to itself.
 	helped atom.Bool
 
-	capturing bool     // a snapshot: only the owner marks, and it never succeeds
-	owner     mark     // constant
-	records   []record // in address order; a prefix of room, if that is long enough
+	capturing bool // a snapshot: only the owner marks, and it never succeeds
+	owner     mark // constant
+
+	// The first so many records are marked, and are in address order. The rest are
+	// checks, whose words are only loaded.
+	marks int
+	memory
+
+	// These are for the fast path's assembly.
+	ownerInteger, ownerPointer uint64        // owner, as words hold it; constant
+	thread                     kernel.Thread // where the group was last used
+	rest                       uint32        // operations to go before a section is tried again
+
+	spill   *memory             // where memory came from, if not from room
+	node    hazard.Node[*group] // its place among the retired; constant
+	free    atom.Bool           // whoever clears it owns the group
+	counted atomic.Bool         // in Stats.Helps
+
+	room     [roomRecords]record
+	tagRoom  [roomRecords]atom.Uint64
+	keepRoom []*byte
+}
+
+// A memory is what a group needs for each of its records.
+type memory struct {
+	records []record
 
 	// A record's tag is the one helper's mark that counts in its word, or 0 if the
-	// owner's does. Any other mark of the group is late.
+	// owner's does. Any other mark of the group is late. Tags are zero between uses.
 	tags []atom.Uint64
 
-	keep []Record            // while it is retired, holds what the records point to
-	node hazard.Node[*group] // its place among the retired; constant
-	free atom.Bool           // whoever clears it owns the group
-
-	room    [roomRecords]record
-	tagRoom [roomRecords]atom.Uint64
+	keep []*byte // while the group is retired, holds what the records point to
 }
 
 // A conflict is a mark, and the word in which it was seen.
@@ -53,51 +78,18 @@ type conflict struct {
 	mark mark
 }
 
-// commit is the owner's side of a compare-and-swap.
+// conclude finishes a compare-and-swap for an owner that has met another thread,
+// having marked i words. It copes with any part of the rest having been done too.
 //
 //go:norace
-func (t thread) commit(g *group) bool {
-	// The first try at each word needs no load and no status check. If this mark
-	// comes late, a helper's mark is the record's tag, or the group has failed.
-	records, own, i := g.records, g.owner.integer(), 0
-	for ; i < len(records); i++ {
-		// Here and below, location.compareAndSwap is spelled out: it does not inline.
-		if r := &records[i]; r.word().isPointer() {
-			if !r.word().pointer().CompareAndSwap((*byte)(reveal(r.old)), g.owner.pointer()) {
-				break
-			}
-		} else if !r.word().integer().CompareAndSwap(r.old, own) {
-			break
-		}
-	}
-	// A helper that sets helped after this load finds every word marked, and can
-	// only agree. One that set it before may be about to fail the group.
-	if i == len(records) && !g.helped.Load() {
-		g.relay()
-		atom.StoreRelease(&g.status, succeeded) // the linearization point
-		for i := range records {
-			if r := &records[i]; r.word().isPointer() {
-				r.word().pointer().CompareAndSwap(g.owner.pointer(), (*byte)(reveal(r.new)))
-			} else {
-				r.word().integer().CompareAndSwap(own, r.new)
-			}
-		}
-		return true
-	}
-	return t.conclude(g, i)
-}
-
-// conclude is the rest of commit for an owner that has met another thread, having
-// marked i words.
-//
-//go:norace
-func (t thread) conclude(g *group, i int) bool {
+func (o *owner) conclude(i int) (swapped bool) {
+	g := o.group
 	for {
 		var c conflict
 		if i, c = g.mark(g.owner, i); c.word == (location{}) {
 			break
 		}
-		t.resolve(c)
+		o.resolve(c)
 	}
 	g.update()
 	return g.status.Load() == succeeded
@@ -107,15 +99,18 @@ func (t thread) conclude(g *group, i int) bool {
 // as the record's old, and reports whether those values held at one instant.
 //
 //go:norace
-func (t thread) capture(g *group, records []Record) bool {
+func (o *owner) capture(records []Record) (held bool) {
+	g := o.group
+	g.capturing = true
+	g.open(0)
 	for i := range records {
-		g.records[i].address = hide(records[i].word.address)
+		g.records[i] = record{address: records[i].word.hidden()}
 	}
 	for i := 0; i < len(records) && g.status.Load() == undecided; {
 		word := records[i].word
 		v := word.load()
 		if m, marked := v.mark(); marked {
-			t.resolve(conflict{word, m})
+			o.resolve(conflict{word, m})
 			continue
 		}
 		records[i] = word.expect(v.decoded()) // the mark may displace the only other reference
@@ -125,7 +120,7 @@ func (t thread) capture(g *group, records []Record) bool {
 		}
 	}
 	// Marks leave only a decided group, so if it is undecided now, all are in place.
-	held := g.status.CompareAndSwap(undecided, failed)
+	held = g.status.CompareAndSwap(undecided, failed)
 	g.update()
 	return held
 }
@@ -136,7 +131,7 @@ func (t thread) capture(g *group, records []Record) bool {
 //
 //go:norace
 func (g *group) mark(own mark, i int) (int, conflict) {
-	for i < len(g.records) {
+	for i < g.marks {
 		r := &g.records[i]
 		// The word first, then the status. The other way round, a late mark could
 		// be taken for a timely one, and the operation would be applied twice.
@@ -159,9 +154,26 @@ func (g *group) mark(own mark, i int) (int, conflict) {
 			i++
 		}
 	}
+	if !g.checksHold() {
+		g.status.CompareAndSwap(undecided, failed)
+		return i, conflict{}
+	}
 	g.relay()
 	g.status.CompareAndSwap(undecided, succeeded) // the linearization point
 	return i, conflict{}
+}
+
+// checksHold follows the last mark. A mark in a checked word counts as a difference:
+// helping that group could lead back to this one, since checks are in no order.
+//
+//go:norace
+func (g *group) checksHold() bool {
+	for i := g.marks; i < len(g.records); i++ {
+		if r := &g.records[i]; r.word().load() != r.value(r.old) {
+			return false
+		}
+	}
+	return true
 }
 
 // update is the update phase of a decided group.
@@ -169,7 +181,7 @@ func (g *group) mark(own mark, i int) (int, conflict) {
 //go:norace
 func (g *group) update() {
 	success := g.status.Load() == succeeded
-	for i := range g.records {
+	for i := range g.marks {
 		r := &g.records[i]
 		v := r.word().load()
 		m, marked := v.mark()
@@ -184,10 +196,11 @@ func (g *group) update() {
 	}
 }
 
-// resolve returns when c's mark has gone, or its group has made progress.
-func (t thread) resolve(c conflict) {
-	if !c.await(patience) {
-		t.help(c)
+// resolve returns when c's mark has gone, or its group has made progress. The caller
+// is not pinned: that group may be of any size.
+func (c conflict) resolve() {
+	if !c.await(wait.Patience) {
+		c.help()
 	}
 }
 
@@ -195,38 +208,56 @@ func (t thread) resolve(c conflict) {
 // help moves on to it; so it is a loop, and needs one hazard pointer.
 //
 //go:norace
-func (t thread) help(c conflict) {
-	slot := t.slot()
+func (c conflict) help() {
+	h := claimHelper()
 	for c.word != (location{}) {
 		g := groups[c.mark.group()].Load()
-		slot.Publish(g.node.Address)
+		if wait.BarrierPatience > 0 && g.plain.Load() != 0 && c.await(wait.BarrierPatience) {
+			break
+		}
+		h.protect(g)
 		if !c.stands() { // if it does, no scan will clear the flag that we set next
 			break
 		}
 		g.helped.Store(true)
+		g.endSection(c)
 		if !c.stands() { // if it does, the owner has yet to read that flag
 			break
 		}
 		sched.BeginUse(g)
-		c = t.finish(g, c)
+		g.countHelp()
+		c = h.finish(g, c)
 		sched.EndUse(g)
 	}
-	slot.Publish(hazard.Nothing) // fenced, for the handshake in scan
-	t.scan()
+	h.release()
+}
+
+// endSection returns when g's owner can make no more plain stores, and those that it
+// has made are visible; or else when c's mark has gone.
+//
+// Every helper must call it, and before it checks the word. Skipping it because the
+// mark seems to stand is wrong: the owner may have finished and reused the group,
+// with its stores still in its buffer.
+func (g *group) endSection(c conflict) {
+	if plain := g.plain.Load(); plain != 0 && !kernel.Interrupt(uint32(plain-1)) {
+		// The kernel has withdrawn the barrier. Slow is allowed; wrong is not.
+		sectionsOff.Store(true)
+		wait.Block(func() bool { return g.plain.Load() == 0 || !c.stands() })
+	}
 }
 
 // finish takes the protected group g, met at c, as far as it can go, and
 // returns what blocks it, if anything.
 //
 //go:norace
-func (t thread) finish(g *group, c conflict) (blocker conflict) {
+func (h helper) finish(g *group, c conflict) (blocker conflict) {
 	if g.capturing {
 		// Only its owner can complete a capture. Give it time; then undo it.
-		if c.await(capturePatience * len(g.records)) {
+		if c.await(wait.WordPatience * g.marks) {
 			return conflict{}
 		}
 		g.status.CompareAndSwap(undecided, failed)
-	} else if _, blocker = g.mark(g.owner.by(t), 0); blocker.word != (location{}) {
+	} else if _, blocker = g.mark(g.owner.by(h), 0); blocker.word != (location{}) {
 		return blocker
 	}
 	g.update() // also removes our own late mark, which nobody else may ever meet
@@ -239,10 +270,5 @@ func (c conflict) stands() bool { return c.word.load() == c.word.marked(c.mark) 
 // await watches the word for at most so many pauses, and reports whether the
 // mark went. Its owner is nearly always running, and help would slow it down.
 func (c conflict) await(pauses int) (gone bool) {
-	for range pauses {
-		if pause(1); !c.stands() {
-			return true
-		}
-	}
-	return false
+	return wait.Until(pauses, func() bool { return !c.stands() })
 }

@@ -4,6 +4,9 @@ import (
 	"unsafe"
 
 	"github.com/lmcas/lmcas/internal/atom"
+	"github.com/lmcas/lmcas/internal/escape"
+	"github.com/lmcas/lmcas/internal/proc"
+	"github.com/lmcas/lmcas/internal/race"
 	"github.com/lmcas/lmcas/internal/sched"
 )
 
@@ -15,11 +18,14 @@ type value struct {
 	pointer *byte
 }
 
+// decoded returns the user's value for what a word holds, which is no mark.
+func (v value) decoded() value { return value{escape.Decode(v.bits), v.pointer} }
+
 // A location is the address of a word of either kind. It is what lets the
 // protocol be written once.
 //
 // For a pointer word it points at the second byte. A field for the kind would
-// be plainer than unsafe, but a Record has no word to spare (see values_packed.go).
+// be plainer than unsafe, but a Record has no word to spare (see proc.Values).
 type location struct{ address unsafe.Pointer }
 
 func integerAt(w *atom.Uint64) location { return location{unsafe.Pointer(w)} }
@@ -36,6 +42,9 @@ func (l location) pointer() *atom.Pointer[byte] {
 
 // first returns the word's first byte, which is its identity to the race detector.
 func (l location) first() *byte { return (*byte)(unsafe.Add(l.address, -(uintptr(l.address) & 1))) }
+
+// hidden returns l as a record holds it.
+func (l location) hidden() uint64 { return proc.Hide((*byte)(l.address)) }
 
 // order is the key by which all operations sort their words, and 0 for nil.
 // Words escape to the heap, so it never changes.
@@ -73,4 +82,28 @@ func (l location) marked(m mark) value {
 		return value{pointer: m.pointer()}
 	}
 	return value{bits: m.integer()}
+}
+
+// read is CAS_READ: it returns what the word holds, helping until that is no mark.
+func (l location) read() value {
+	for {
+		v := l.load()
+		m, marked := v.mark()
+		if !marked {
+			return v
+		}
+		race.Disable()
+		conflict{l, m}.resolve()
+		race.Enable()
+	}
+}
+
+// exchange is a single-word compare-and-swap that returns the value seen.
+func (l location) exchange(old, new value) (seen value) {
+	for !l.compareAndSwap(old, new) {
+		if seen = l.read(); seen != old {
+			return seen
+		}
+	}
+	return old
 }

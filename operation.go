@@ -6,10 +6,23 @@ import (
 	"github.com/lmcas/lmcas/internal/atom"
 	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/race"
+	"github.com/lmcas/lmcas/internal/sched"
+	"github.com/lmcas/lmcas/internal/scratch"
+	"github.com/lmcas/lmcas/internal/wait"
 )
 
 // MaxRecords is the largest number of words in one operation.
 const MaxRecords = 1 << 20
+
+const (
+	// roomRecords is the largest operation that fits a group, and so allocates nothing.
+	// Under the test scheduler it is 2, so that three words take the general path.
+	roomRecords = 128 - 126*sched.One
+
+	// An owner stays pinned, so that the scheduler does not park a half-done operation
+	// with its group, but only for so many words and so many waits for others.
+	pinnedRecords, pinnedWaits = 1024, 16
+)
 
 // CompareAndSwap gives every record's word its new value, at one instant, if
 // they all hold their old values. Otherwise it changes nothing and returns
@@ -22,159 +35,215 @@ const MaxRecords = 1 << 20
 //
 // It panics, before anything changes, on a word named twice, a nil word, a zero
 // Record, or more than [MaxRecords] records.
-func CompareAndSwap(records ...Record) (swapped bool) {
-	// There are three ways through, each a shortcut for the next: this one for two
-	// integer words, executeSmall, and execute.
-	if len(records) != 2 || race.Enabled {
-		return executeSmall(records)
-	}
-	a, b := &records[0], &records[1]
-	if a.word.order() > b.word.order() {
-		a, b = b, a
-	}
-	oldA, newA := a.values.integers()
-	oldB, newB := b.values.integers()
-	if a.word.isPointer() || b.word.isPointer() || a.word == (location{}) || a.word == b.word ||
-		mayCarryGlobalMark(oldA) || mayCarryGlobalMark(newA) || mayCarryGlobalMark(oldB) || mayCarryGlobalMark(newB) {
-		return executeSmall(records)
-	}
-	if a.word.pairsWith(b.word) && hasPair {
-		// The instruction also fails on a mark, so only success is final.
-		seenA, seenB := exchangePair(a.word.integer(), oldA, oldB, newA, newB)
-		return seenA == oldA && seenB == oldB || executeSmall(records)
-	}
-	if seenA, seenB := a.word.integer().Load(), b.word.integer().Load(); seenA != oldA || seenB != oldB {
-		return (mayCarryGlobalMark(seenA) || mayCarryGlobalMark(seenB)) && executeSmall(records)
-	}
-
-	t := thread(proc.Pin()) // enter, spelled out to save a call
-	if t >= proc.Pinnable || ownGroups[t] == nil {
-		proc.Unpin()
-		return executeSmall(records)
-	}
-	g := ownGroups[t]
-	g.open(2, false)
-	x, y := &g.room[0], &g.room[1]
-	x.address = hide(a.word.address)
-	x.old, x.new = a.values.integers()
-	y.address = hide(b.word.address)
-	y.old, y.new = b.values.integers()
-
-	// This is commit, unrolled; its comments give the reasons.
-	switch own := g.owner.integer(); {
-	case !a.word.integer().CompareAndSwap(x.old, own):
-		swapped = t.conclude(g, 0)
-	case !b.word.integer().CompareAndSwap(y.old, own):
-		swapped = t.conclude(g, 1)
-	case g.helped.Load():
-		swapped = t.conclude(g, 2)
-	default:
-		atom.StoreRelease(&g.status, succeeded)
-		a.word.integer().CompareAndSwap(own, x.new)
-		b.word.integer().CompareAndSwap(own, y.new)
-		swapped = true
-	}
-	if !g.unshared() {
-		t.retire(g, records)
-	}
-	proc.Unpin()
-	return swapped
-}
-
-// executeSmall is a shortcut through execute for the usual case: an operation that
-// fits a group's room, is valid, and has nothing to escape.
-func executeSmall(records []Record) (swapped bool) {
-	if len(records) < 2 || len(records) > roomRecords || race.Enabled {
-		return execute(records)
-	}
-	t := thread(proc.Pin()) // enter, spelled out to save a call
-	if t >= proc.Pinnable || ownGroups[t] == nil {
-		t = t.claim().prepare()
-	}
-	g := ownGroups[t]
-	g.open(len(records), false)
-	found := fill(&g.room[0], records)
-	if found&^(doubtful|mismatch) == unsorted && len(records) <= fewRecords && sortFew(g.records) {
-		found &^= unsorted
-	}
-	if found == 0 || found == doubtful && !differs(g.records) {
-		if swapped = t.commit(g); !g.unshared() {
-			t.retire(g, records)
-		}
-	}
-	if t < proc.Pinnable { // leave, likewise
-		proc.Unpin()
-	} else {
-		proc.ID(t).Unclaim()
-	}
-	if found&^(doubtful|mismatch) != 0 {
-		return execute(records)
-	}
-	return swapped
-}
-
-// fewRecords is the largest operation that is sorted by insertion.
-const fewRecords = 16
-
-// execute is CompareAndSwap in full.
-//
-//go:norace
-func execute(records []Record) (swapped bool) {
-	checkCount(len(records))
-	if len(records) == 0 {
+func CompareAndSwap(records ...Record) bool {
+	if len(records) == 2 && neighbours(records[0].word, records[1].word) && swapPair(&records[0], &records[1]) {
 		return true
 	}
-	w, s := workspaces.Get(), spillFor(len(records))
-	arranged := w.arranged[:]
-	if s != nil {
-		arranged = s.records
+	id, progress := proc.Enter(), declined
+	if g := ownGroup(id, len(records)); g != nil {
+		progress = swapRecords(g, records)
 	}
-	arranged = arranged[:len(records)]
-	switch r := &arranged[0]; {
-	case !arrange(arranged, records) || differs(arranged):
-		s.release()
-	case len(records) > 1:
-		releaseWords(records)
-		t, g := enterGroup(len(records), s, false)
-		if s == nil {
-			//lint:ignore S1001 copy would report to the race detector
-			for i := range arranged {
-				g.room[i] = arranged[i]
-			}
-		}
-		swapped = t.commit(g)
-		t.leaveGroup(g, s, records)
-		acquireWords(records)
+	if progress <= swapped {
+		id.Leave()
+	} else if progress = resume(id, progress); progress == declined {
+		progress = execute(records)
+	}
+	acquireWords(records)
+	runtime.KeepAlive(records) // and with them all that the group points to
+	return progress == swapped
+}
+
+// neighbours reports whether one instruction can swap the two words, in either order.
+func neighbours(a, b location) bool {
+	return uintptr(a.address)^uintptr(b.address) == 8 && !a.isPointer() && hasPair && !race.Enabled
+}
+
+// swapPair swaps two neighbours. The instruction also fails on a mark, so only
+// success is final.
+func swapPair(a, b *Record) bool {
+	if uintptr(a.word.address) > uintptr(b.word.address) {
+		a, b = b, a
+	}
+	oldA, newA := a.values.Integers()
+	oldB, newB := b.values.Integers()
+	if mayCarryGlobalMark(oldA) || mayCarryGlobalMark(newA) || mayCarryGlobalMark(oldB) || mayCarryGlobalMark(newB) {
+		return false
+	}
+	seenA, seenB := exchangePair(a.word.integer(), oldA, oldB, newA, newB)
+	return seenA == oldA && seenB == oldB
+}
+
+func outcomeOf(success bool) outcome {
+	if success {
+		return swapped
+	}
+	return differed
+}
+
+// arrangements is where small operations are arranged before they have a group.
+var arrangements scratch.Pool[[roomRecords]record]
+
+// execute is the general path, which can do any operation.
+func execute(records []Record) (result outcome) {
+	checkCount(len(records))
+	for i := range min(len(records), 1) {
+		// Helpers will reach all of these, so none may be on a stack, which moves.
+		old, new := records[i].unpack()
+		proc.Escape(records[i].word.first())
+		proc.Escape(old.pointer)
+		proc.Escape(new.pointer)
+	}
+	if len(records) <= 1 {
+		return outcomeOf(len(records) == 0 || records[0].apply())
+	}
+	var arranged []record
+	spill := spillFor(len(records))
+	if spill != nil {
+		arranged = spill.records[:len(records)]
+	} else {
+		item := arrangements.Get()
+		defer item.Put()
+		arranged = item.Value[:len(records)]
+	}
+	marks, possible := arrange(arranged, records)
+	if !possible {
+		spill.release()
+		return differed
+	}
+	o := begin(len(records), spill)
+	o.group.adopt(arranged, marks)
+	result = o.finish(o.group.commit(0))
+	o.end()
+	return result
+}
+
+// apply is an operation of one record, which needs no group.
+func (r *Record) apply() bool {
+	old, new := r.unpack()
+	switch {
+	case r.word == location{}:
+		panic("lmcas: nil word or zero Record")
 	case r.compareOnly.IsSet(): // the race detector would take a swap for a write
-		swapped = r.word().read() == r.value(r.old)
-	default:
-		swapped = r.word().exchange(r.value(r.old), r.value(r.new)) == r.value(r.old)
+		return r.word.read().decoded() == old
+	case r.word.isPointer():
+		return r.word.exchange(old, new) == old
 	}
-	runtime.KeepAlive(records) // and with them all that arranged points to
-	w.release(0)
-	return swapped
+	return exchangeSlow(r.word.integer(), old.bits, new.bits) == old.bits
 }
 
-// differs reports whether some word holds a value other than its record's old.
-// The operation then fails at that instant, having written nothing.
-func differs(records []record) bool {
-	for i := range records {
-		r := &records[i]
-		if v := r.word().load(); v.hidden() != r.old {
-			if _, marked := v.mark(); !marked {
-				return true
-			}
-		}
+func checkCount(n int) {
+	if n > MaxRecords {
+		panic("lmcas: more than MaxRecords (1048576) words in one operation")
 	}
-	return false
 }
 
-// exchange is a single-word compare-and-swap that returns the value seen.
-func (l location) exchange(old, new value) (seen value) {
-	for !l.compareAndSwap(old, new) {
-		if seen = l.read(); seen != old {
-			return seen
-		}
+// An owner is a goroutine on the general path, from begin or takeOver to end. Its
+// group is no processor's meanwhile, so it can unpin at any time.
+type owner struct {
+	group  *group
+	id     proc.ID // if pinned
+	pinned bool
+	waits  int
+}
+
+// takeOver makes an owner of a goroutine that holds id, and has its group if it has one.
+//
+//go:norace
+func takeOver(id proc.ID) owner {
+	o := owner{group: ownGroup(id, 2), id: id, pinned: true}
+	if o.group != nil {
+		ownGroups[id] = nil
 	}
-	return old
+	return o
+}
+
+// begin returns an owner whose group has room for n records: in spill, unless that is nil.
+//
+//go:norace
+func begin(n int, spill *memory) owner {
+	o := takeOver(proc.Enter())
+	if o.group == nil {
+		o.unpin()
+		o.group = takeGroup()
+		o.pin()
+	}
+	if n > pinnedRecords {
+		o.unpin()
+	}
+	g := o.group
+	if spill != nil {
+		g.memory, g.spill = *spill, spill
+	}
+	g.records, g.marks = g.records[:n], n
+	return o
+}
+
+// adopt gives g the arranged records, which it has already if they are in its spill.
+//
+//go:norace
+func (g *group) adopt(arranged []record, marks int) {
+	for i := 0; g.spill == nil && i < len(arranged); i++ {
+		g.records[i] = arranged[i]
+	}
+	g.marks = marks
+}
+
+// Pinned or not, an owner is hidden from the race detector.
+func (o *owner) pin() {
+	if !o.pinned {
+		race.Enable()
+		o.id, o.pinned = proc.Enter(), true
+	}
+}
+
+func (o *owner) unpin() {
+	if o.pinned {
+		o.id.Leave()
+		race.Disable()
+		o.pinned = false
+	}
+}
+
+// finish takes an operation from where commit left it to swapped or differed.
+//
+//go:norace
+func (o *owner) finish(progress outcome) outcome {
+	g := o.group
+	if progress == swapped {
+		return swapped
+	} else if progress == restarted {
+		restarts.Add(1)
+		progress = met + outcome(g.marks)
+	}
+	atom.StoreRelease(&g.plain, 0) // after the section's stores: helpers now need no barrier
+	return outcomeOf(o.conclude(int(progress - met)))
+}
+
+// resolve is conflict.resolve for an owner.
+func (o *owner) resolve(c conflict) {
+	if o.waits++; !o.pinned || o.waits > pinnedWaits || !c.await(wait.Patience) {
+		o.unpin()
+		c.resolve()
+	}
+}
+
+// end follows the update phase, and gives the group up.
+//
+//go:norace
+func (o *owner) end() {
+	g := o.group
+	if g.helped.Load() { // whoever sets it after this load finds the owner's marks gone
+		o.unpin()
+		g.retire()
+		race.Enable()
+		return
+	}
+	spill := g.useRoom()
+	if o.pin(); o.id < proc.Count && ownGroups[o.id] == nil {
+		ownGroups[o.id] = g
+	} else {
+		g.free.Store(true)
+	}
+	o.id.Leave()
+	spill.release()
 }

@@ -2,17 +2,17 @@ package lmcas
 
 import (
 	"math/rand/v2"
-	"reflect"
 	"runtime"
 	"slices"
 	"testing"
 
+	"github.com/lmcas/lmcas/internal/escape"
 	"github.com/lmcas/lmcas/internal/probe"
 	"github.com/lmcas/lmcas/internal/testutil"
 )
 
 // sizes are on both sides of every threshold.
-var sizes = []int{0, 1, 2, 3, stackRecords, stackRecords + 1, fewRecords, fewRecords + 1, 128, 129, 1000}
+var sizes = []int{0, 1, 2, 3, 4, 5, fewRecords, fewRecords + 1, 128, 129, 1000, pinnedRecords + 1}
 
 func newWords(n int) []*Uint64 {
 	all, words := make([]Uint64, n), make([]*Uint64, n)
@@ -90,7 +90,7 @@ func TestMisusePanicsAndChangesNothing(t *testing.T) {
 		{"twice", func() { CompareAndSwap(a.Change(0, 1), a.Change(0, 1)) }},
 		{"twice", func() { CompareAndSwap(a.Change(0, 1), a.Change(1, 2)) }},
 		{"twice", func() { CompareAndSwap(a.Change(5, 1), b.Change(0, 1), a.Expect(5)) }},
-		{"twice", func() { CompareAndSwap(a.Change(probe.Colliding(77), 1), a.Expect(0)) }},
+		{"twice", func() { CompareAndSwap(a.Change(escape.Colliding(77), 1), a.Expect(0)) }},
 		{"twice", func() { CompareAndSwap(p.Expect(nil), a.Change(0, 1), p.Change(nil, new(int))) }},
 		{"twice", func() { CompareAndSwap(append(changeAll(many, 0, 1), many[3].Expect(0))...) }},
 		{"twice", func() { CompareAndSwap(append(changeAll(many[:20], 0, 1), many[19].Expect(0))...) }},
@@ -153,31 +153,6 @@ func TestSteadyStateAllocatesNothing(t *testing.T) {
 	})
 }
 
-func TestFillMatchesItsTwin(t *testing.T) {
-	random := rand.New(rand.NewPCG(3, 4))
-	var s [4]struct {
-		w Uint64
-		p Pointer[uint64]
-	}
-	values, targets := awkward(), []*uint64{nil, new(uint64), new(uint64)}
-	for range 5000 {
-		var from []Record
-		for i := range s {
-			if random.IntN(2) == 0 {
-				from = append(from, s[i].w.Change(values[random.IntN(1+random.IntN(len(values)))], values[random.IntN(len(values))]))
-			}
-			from = append(from, s[i].p.Change(targets[random.IntN(12)/11], targets[random.IntN(3)]))
-		}
-		if random.IntN(4) == 0 {
-			from[random.IntN(len(from))] = []Record{{}, from[0]}[random.IntN(2)]
-		}
-		got, want := make([]record, len(from)), make([]record, len(from))
-		if a, b := fill(&got[0], from), fillGeneric(want, from); a != b || !reflect.DeepEqual(got, want) {
-			t.Fatalf("findings %b and %b for %v", a, b, from)
-		}
-	}
-}
-
 func TestCrossedOperationsHaveOneWinner(t *testing.T) {
 	testutil.Procs(t, 4)
 	pairs := make([]struct{ a, _, b Uint64 }, testutil.Scale(200_000))
@@ -210,7 +185,7 @@ func TestFailureLeavesAWinnersValues(t *testing.T) {
 // Three values, two of them escaped, go round six words, so every word keeps
 // coming back to what a delayed helper expects.
 func TestValuesThatReturnAreConserved(t *testing.T) {
-	tokens := []uint64{0, 0, probe.Colliding(0), probe.Colliding(0), probe.Colliding(1), probe.Colliding(1)}
+	tokens := []uint64{0, 0, escape.Colliding(0), escape.Colliding(0), escape.Colliding(1), escape.Colliding(1)}
 	slices.Sort(tokens)
 	words := newWords(len(tokens))
 	for i, w := range words {

@@ -1,6 +1,11 @@
 package lmcas
 
-import "github.com/lmcas/lmcas/internal/race"
+import (
+	"github.com/lmcas/lmcas/internal/atom"
+	"github.com/lmcas/lmcas/internal/machine"
+	"github.com/lmcas/lmcas/internal/race"
+	"github.com/lmcas/lmcas/internal/sched"
+)
 
 // A Uint64Pair is two uint64 values that are read and written together. The
 // zero value is (0, 0), and it may be placed anywhere.
@@ -32,9 +37,21 @@ func (p *Uint64Pair) Load() (v1, v2 uint64) {
 		values := Snapshot(buffer[:0], first, second)
 		return values[0], values[1]
 	}
-	v1, v2 = loadPair(&first.bits)
+	if machine.HasPairLoad {
+		v1, v2 = loadPair(&first.bits)
+	} else {
+		v1, v2 = exchangePair(&first.bits, 0, 0, 0, 0)
+	}
 	race.Acquire(first)
 	return v1, v2
+}
+
+// loadPair loads the words that exchangePair swaps. It needs machine.HasPairLoad.
+func loadPair(first *atom.Uint64) (v1, v2 uint64) {
+	if sched.Enabled {
+		sched.Point(sched.Load, first)
+	}
+	return machine.LoadPair(first)
 }
 
 // Store sets the two values.

@@ -5,6 +5,7 @@ import (
 	"unsafe" // erases T, so that pointers of all types mix in one operation
 
 	"github.com/lmcas/lmcas/internal/atom"
+	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/race"
 	"github.com/lmcas/lmcas/internal/sched"
 )
@@ -67,12 +68,12 @@ func (p *Pointer[T]) CompareAndExchange(old, new *T) (seen *T) {
 
 // Change returns a record that changes p from old to new.
 func (p *Pointer[T]) Change(old, new *T) Record {
-	return Record{word: p.location(), values: pointerValues(erase(old), erase(new))}
+	return Record{word: p.location(), values: proc.Pointers(erase(old), erase(new))}
 }
 
 // Expect returns a record that requires p to hold v, and leaves it so.
 func (p *Pointer[T]) Expect(v *T) Record {
-	return Record{compareOnly: race.Set(), word: p.location(), values: pointerValues(erase(v), erase(v))}
+	return Record{compareOnly: race.Set(), word: p.location(), values: proc.Pointers(erase(v), erase(v))}
 }
 
 func (p *Pointer[T]) location() location {

@@ -1,83 +1,121 @@
 package lmcas
 
 import (
+	"runtime"
+	"sync/atomic"
+
+	"golang.org/x/sys/cpu"
+
 	"github.com/lmcas/lmcas/internal/atom"
 	"github.com/lmcas/lmcas/internal/hazard"
+	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/sched"
+	"github.com/lmcas/lmcas/internal/scratch"
 )
 
-// The life of a group: free, a thread's own, and retired if it was helped.
+// The life of a group: free, a processor's or an owner's, and retired if it was
+// helped. All of this file runs unpinned, and hidden from the race detector.
 var (
 	groups     [1 << groupBits]atom.Pointer[group] // an id names one group for ever
 	groupCount atom.Int64
+	retired    hazard.List[*group]
 
-	// The engine's own hazard-pointer domain. It keeps full fences, because it
-	// scans while pinned and so cannot make a system call.
-	slots   hazard.Slots
-	retired hazard.List[*group]
+	// A helper's hazard pointer is 0 while nobody has its id, and otherwise the
+	// group that it protects. Zero is the owner's T, so no helper has that id.
+	hazards [1 << helperBits]struct {
+		atom.Uint64
+		_ cpu.CacheLinePad
+	}
+	lastHelper atom.Int64 // the highest id ever claimed
 )
 
-// takeGroup gives t a free or a new group, unless every id is in use.
+// A helper is the id of a goroutine that is helping.
+type helper int
+
+const (
+	noGroup    = 1 + iota // the hazard of a helper that protects none yet
+	firstGroup            // that of one that protects group 0
+)
+
+func claimHelper() helper {
+	for {
+		for h := 1; h < len(hazards); h++ {
+			if hazards[h].CompareAndSwap(0, noGroup) {
+				// Before it protects anything, so that a scan that must see it looks this far.
+				for last := lastHelper.Load(); last < int64(h) && !lastHelper.CompareAndSwap(last, int64(h)); {
+					last = lastHelper.Load()
+				}
+				return helper(h)
+			}
+		}
+		runtime.Gosched() // a wait for other goroutines: every id is in use
+	}
+}
+
+// protect has a full fence: a scan that starts after the helper's next load sees it.
 //
 //go:norace
-func (t thread) takeGroup() bool {
+func (h helper) protect(g *group) { hazards[h].Store(firstGroup + uint64(g.owner.group())) }
+
+func (h helper) release() {
+	hazards[h].Store(0) // fenced, for the handshake in scan
+	scan()
+}
+
+// takeGroup returns a free or a new group.
+//
+//go:norace
+func takeGroup() *group {
 	for {
 		count := groupCount.Load()
 		for id := range count {
 			if g := groups[id].Load(); g != nil && g.free.Load() && g.free.CompareAndSwap(true, false) {
-				ownGroups[t] = g
-				return true
+				g.rest = restAfterHelp
+				return g
 			}
 		}
 		if count == int64(len(groups)) {
-			t.scan()
-			return false
-		}
-		if groupCount.CompareAndSwap(count, count+1) {
-			g := &group{owner: ownerMark(int(count))}
+			scan()
+			runtime.Gosched() // a wait for other goroutines: every id is in use
+		} else if groupCount.CompareAndSwap(count, count+1) {
+			own := ownerMark(int(count))
+			g := &group{owner: own, ownerInteger: own.integer(), ownerPointer: proc.Hide(own.pointer()), rest: restAfterHelp}
 			g.useRoom()
-			g.node = hazard.Node[*group]{Address: hazard.AddressOf(g), Value: g}
+			g.node.Value = g
 			groups[count].Store(g)
-			ownGroups[t] = g
-			return true
+			return g
 		}
 	}
 }
 
-// useRoom lets go of a large operation's memory.
+// useRoom readies g for the fast path, and returns the spill that it had, if any.
 //
 //go:norace
-func (g *group) useRoom() { g.records, g.tags = g.room[:], g.tagRoom[:] }
-
-// open readies the owner's group for n records.
-//
-//go:norace
-func (g *group) open(n int, capturing bool) {
-	sched.Recycle(g)
-	g.records = g.records[:n]
-	g.capturing = capturing
-	atom.StoreRelease(&g.status, undecided)
+func (g *group) useRoom() (spill *memory) {
+	spill, g.spill = g.spill, nil
+	g.memory, g.capturing = memory{records: g.room[:], tags: g.tagRoom[:]}, false
+	return spill
 }
 
-// unshared reports, after the owner's update phase, that nobody holds g: whoever
-// sets helped after this load then finds the owner's marks gone.
-func (g *group) unshared() bool { return !g.helped.Load() }
-
-// retire gives up t's group, which was helped, after its update phase.
+// retire gives up a group that was helped, after its owner's update phase.
 //
 //go:norace
-func (t thread) retire(g *group, records []Record) {
-	ownGroups[t] = nil
-	if g.keep == nil {
-		g.keep = make([]Record, roomRecords)
+func (g *group) retire() {
+	const each = 3
+	if n := len(g.records); n > roomRecords {
+		g.keep = make([]*byte, each*n)
+	} else {
+		if g.keepRoom == nil {
+			g.keepRoom = make([]*byte, each*roomRecords)
+		}
+		g.keep = g.keepRoom[:each*n]
 	}
-	g.keep = g.keep[:len(records)]
-	//lint:ignore S1001 copy would report to the race detector
-	for i := range records {
-		g.keep[i] = records[i]
+	for i := range g.records {
+		r, keep := &g.records[i], g.keep[each*i:]
+		keep[0], keep[1], keep[2] = r.word().first(), r.value(r.old).pointer, r.value(r.new).pointer
 	}
 	retired.Push(&g.node)
-	t.scan()
+	scan()
 }
 
 // scan frees the retired groups that no helper holds. Helping is rare, so it
@@ -85,30 +123,48 @@ func (t thread) retire(g *group, records []Record) {
 // keeping users' objects alive, once all operations have returned.
 //
 //go:norace
-func (t thread) scan() {
+func scan() {
 	for !retired.Empty() {
 		var batch, held hazard.Batch[*group]
+		var protected groupSet
 		retired.Detach(&batch)
 		// Twice. A late mark makes a retired group reachable again, so behind one
 		// pass a protection can move from the late helper to a new reader. Late
 		// marks end with the helpers that the first pass would have seen.
-		t.helper().scanner.Scan(&slots, &batch, &held)
-		t.helper().scanner.Scan(&slots, &batch, &held)
+		protected.addHazards()
+		protected.addHazards()
 		for n := batch.Pop(); n != nil; n = batch.Pop() {
-			n.Value.reclaim()
+			if protected.has(n.Value.owner.group()) {
+				held.Push(n)
+			} else {
+				n.Value.reclaim()
+			}
 		}
 		if held.Len() == 0 {
 			return
 		}
 		// We push and then look at the hazards; a helper clears its hazard and then
 		// looks at the list. So one of us scans these groups again.
-		retired.PushBatch(&held)
-		for s := slots.First(); s != nil; s = s.Next() {
-			if s.Load() > hazard.Nothing {
-				return
-			}
+		if retired.PushBatch(&held); protected.addHazards() {
+			return
 		}
 	}
+}
+
+type groupSet [len(groups) / 64]uint64
+
+func (s *groupSet) has(id int) bool { return s[id/64]>>(id%64)&1 != 0 }
+
+// addHazards is one pass over the hazard pointers. It reports whether any was set.
+func (s *groupSet) addHazards() (found bool) {
+	for h := lastHelper.Load(); h > 0; h-- {
+		if hazard := hazards[h].Load(); hazard >= firstGroup {
+			id := hazard - firstGroup
+			s[id/64] |= 1 << (id % 64)
+			found = true
+		}
+	}
+	return found
 }
 
 // reclaim frees a retired group that nobody is reading, and with it the user's objects.
@@ -116,16 +172,51 @@ func (t thread) scan() {
 //go:norace
 func (g *group) reclaim() {
 	sched.Recycle(g)
-	for i := range g.records {
+	for i := range g.marks {
 		if g.tags[i].Load() != 0 {
 			g.tags[i].Store(0)
 		}
-		g.keep[i] = Record{}
 	}
-	if g.keep = g.keep[:0]; len(g.records) > roomRecords {
-		g.keep = nil
-		g.useRoom()
+	for i := range min(len(g.keep), len(g.keepRoom)) {
+		g.keepRoom[i] = nil
 	}
+	g.useRoom().release()
+	g.counted.Store(false)
 	g.helped.Store(false)
 	g.free.Store(true) // last: it hands the group on
+}
+
+// spills is memory for operations that do not fit a group's room.
+var spills scratch.LargePool[memory]
+
+// spillFor returns nil unless n records need a spill.
+func spillFor(n int) *memory {
+	if n <= roomRecords {
+		return nil
+	}
+	s := spills.Get(n)
+	if s == nil {
+		s = &memory{records: make([]record, scratch.Room(n)), tags: make([]atom.Uint64, scratch.Room(n))}
+	}
+	return s
+}
+
+// release gives back a spill, which may be nil.
+//
+//go:norace
+func (s *memory) release() {
+	if s != nil {
+		spills.Put(len(s.records), s)
+	}
+}
+
+// Scheduled runs have few threads, which take the lowest ids.
+func init() {
+	sched.OnStart(func() {
+		clear(groups[:groupCount.Load()])
+		clear(ownGroups[:sched.MostThreads])
+		clear(hazards[:sched.MostThreads])
+		groupCount, lastHelper, retired = atom.Int64{}, atom.Int64{}, hazard.List[*group]{}
+		sectionsOff = atomic.Bool{}
+	})
 }

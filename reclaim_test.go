@@ -6,9 +6,11 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
+	"weak"
 
 	"github.com/lmcas/lmcas/internal/probe"
 	"github.com/lmcas/lmcas/internal/proc"
+	"github.com/lmcas/lmcas/internal/race"
 	"github.com/lmcas/lmcas/internal/testutil"
 )
 
@@ -24,14 +26,14 @@ func TestMemoryDoesNotFollowGoroutines(t *testing.T) {
 			}
 		})
 		// Under purego, a goroutine that is preempted keeps its id and its group.
-		if after, _ := probe.Groups(); after-before > 8*runtime.GOMAXPROCS(0) && proc.Pinnable > 0 {
+		if after, _ := probe.Groups(); after-before > 8*runtime.GOMAXPROCS(0) && proc.Pins {
 			t.Errorf("%d words: groups went from %d to %d", n, before, after)
 		}
 	}
 }
 
-func TestProcessorsBeyondThePinnableRange(t *testing.T) {
-	testutil.Procs(t, 600)
+func TestProcessorsBeyondTheTables(t *testing.T) {
+	testutil.Procs(t, proc.Count+100)
 	words := newWords(3)
 	testutil.Parallel(1200, func(int, *rand.Rand) {
 		for range 20 {
@@ -44,45 +46,152 @@ func TestProcessorsBeyondThePinnableRange(t *testing.T) {
 	}
 }
 
-func TestOperationWaitsForAGroupID(t *testing.T) {
-	// Take every group, as thousands of stalled threads would.
-	var taken []*group
-	for id := range thread(proc.Count) {
-		if g := ownGroups[id]; g != nil {
-			taken, ownGroups[id] = append(taken, g), nil
-		}
-	}
-	for thread(0).takeGroup() {
-		taken, ownGroups[0] = append(taken, ownGroups[0]), nil
-	}
-	if len(taken) != len(groups) {
-		t.Fatalf("took %d groups of %d", len(taken), len(groups))
-	}
-	defer func() {
+// takeEveryGroup does what thousands of stalled threads would.
+func takeEveryGroup(t *testing.T) {
+	reset := func() {
 		clear(groups[:])
+		clear(ownGroups[:])
 		groupCount.Add(-groupCount.Load())
-		for id := range ownGroups {
-			ownGroups[id] = nil
-		}
-	}()
+	}
+	reset()
+	t.Cleanup(reset)
+	for range groups {
+		takeGroup()
+	}
+}
 
-	words := newWords(3)
-	var done atomic.Bool
-	go func() { done.Store(CompareAndSwap(changeAll(words, 0, 1)...)) }()
+// requireWaiting checks that op, on a new goroutine, neither finishes nor stays pinned.
+func requireWaiting(t *testing.T, op func() bool) (done func() bool) {
+	var finished atomic.Bool
+	go func() { finished.Store(op()) }()
 	for range 100 {
 		runtime.Gosched()
 	}
 	runtime.GC() // would hang if the goroutine waited pinned
-	if done.Load() || words[0].Load() != 0 {
-		t.Fatal("the operation ran without a group")
+	if finished.Load() {
+		t.Fatal("the operation ran without an id")
 	}
-	groups[len(groups)-1].Load().free.Store(true) // the highest id, so the widest mark
-	testutil.Eventually(t, "the operation has succeeded", done.Load)
-	var p, q Pointer[int]
-	ownGroups[0] = nil
+	return finished.Load
+}
+
+func TestOperationWaitsForAGroupID(t *testing.T) {
+	takeEveryGroup(t)
+	words := newWords(3)
+	done := requireWaiting(t, func() bool { return CompareAndSwap(changeAll(words, 0, 1)...) })
 	groups[0].Load().free.Store(true)
-	groups[len(groups)-2].Load().free.Store(true)
-	if !CompareAndSwap(p.Change(nil, new(int)), q.Expect(nil)) || p.Load() == nil {
-		t.Error("pointers do not work with the last ids")
+	testutil.Eventually(t, "the operation has succeeded", done)
+}
+
+// The last helper finishes for the last group, so every bit of a mark is set.
+func TestHelperWaitsForAnIDAndPlacesTheWidestMark(t *testing.T) {
+	takeEveryGroup(t)
+	groups[len(groups)-1].Load().free.Store(true)
+	var s struct {
+		first, word Uint64
+		pointer     Pointer[int]
+	}
+	target := new(int)
+	resume := stall(s.first.Change(0, 1), s.word.Change(0, 2), s.pointer.Change(nil, target))
+	for range len(hazards) - 1 {
+		claimHelper()
+	}
+	defer func() {
+		clear(hazards[:])
+		lastHelper.Add(-lastHelper.Load())
+	}()
+	done := requireWaiting(t, func() bool { return s.first.Load() == 1 })
+	hazards[len(hazards)-1].Store(0)
+	testutil.Eventually(t, "the helper has finished", done)
+	g := groups[len(groups)-1].Load()
+	if g.tags[1].Load() != markCount-1 || g.tags[2].Load() != markCount-1 {
+		t.Errorf("the helper's marks were read as %#x and %#x", g.tags[1].Load(), g.tags[2].Load())
+	}
+	if !resume() || s.word.Load() != 2 || s.pointer.Load() != target {
+		t.Error("the operation did not take effect")
+	}
+}
+
+// stall starts an operation, and stops it after its first mark.
+func stall(records ...Record) (resume func() bool) {
+	arranged, spill := make([]record, len(records)), spillFor(len(records))
+	if spill != nil {
+		arranged = spill.records[:len(records)]
+	}
+	marks, _ := arrange(arranged, records)
+	o := begin(len(records), spill)
+	o.unpin()
+	o.group.adopt(arranged, marks)
+	o.group.open(0)
+	first := arranged[0]
+	first.word().compareAndSwap(first.value(first.old), first.word().marked(o.group.owner))
+	race.Enable()
+	return func() bool {
+		race.Disable()
+		result := o.finish(met + 1)
+		o.end()
+		runtime.KeepAlive(records)
+		return result == swapped
+	}
+}
+
+func TestReadersFinishAStalledOperation(t *testing.T) {
+	for _, n := range []int{2, roomRecords + 1, pinnedRecords + 1} {
+		words, before := newWords(n), ReadStats().Helps
+		resume := stall(changeAll(words, 0, 1)...)
+		var done atomic.Bool
+		go func() { done.Store(words[0].Load() == 1 && words[n-1].Load() == 1) }()
+		testutil.Eventually(t, "a reader has finished the operation", done.Load)
+		if words[n-1].Store(0); !resume() || words[n-1].Load() != 0 || ReadStats().Helps != before+1 {
+			t.Errorf("%d words: the owner failed, wrote again, or was not counted as helped once", n)
+		}
+	}
+}
+
+// A stalled helper may yet read a retired group's words, compare with its old
+// values, and write its new ones. So all three must outlive the operation.
+func TestRetiredGroupKeepsItsObjectsAlive(t *testing.T) {
+	type node struct {
+		next Pointer[node]
+		_    [100]byte
+	}
+	for _, n := range []int{2, roomRecords + 1} {
+		var watched []weak.Pointer[node]
+		h := claimHelper()
+		testutil.Parallel(1, func(int, *rand.Rand) { // on a stack of its own, so that no stale slot keeps anything
+			var records []Record
+			for range n {
+				word, old, new := &node{}, &node{}, &node{}
+				watched = append(watched, weak.Make(word), weak.Make(old), weak.Make(new))
+				word.next.Store(old)
+				records = append(records, word.next.Change(old, new))
+			}
+			resume := stall(records...)
+			for i := range records {
+				if m, marked := records[i].word.load().mark(); marked {
+					h.protect(groups[m.group()].Load())
+					groups[m.group()].Load().helped.Store(true)
+				}
+			}
+			resume()
+			for i := range records {
+				records[i].word.compareAndSwap(records[i].word.load(), value{})
+			}
+		})
+		alive := func() (count int) {
+			runtime.GC()
+			runtime.GC()
+			for _, w := range watched {
+				if w.Value() != nil {
+					count++
+				}
+			}
+			return count
+		}
+		if got := alive(); got != len(watched) {
+			t.Errorf("%d words: under a helper, only %d of %d objects live", n, got, len(watched))
+		}
+		if h.release(); alive() != 0 {
+			t.Errorf("%d words: objects outlive the helper", n)
+		}
 	}
 }

@@ -1,69 +1,72 @@
 package lmcas
 
 import (
+	"cmp"
+	"fmt"
+	"slices"
 	"unsafe"
 
+	"github.com/lmcas/lmcas/internal/escape"
+	"github.com/lmcas/lmcas/internal/hook"
+	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/race"
+	"github.com/lmcas/lmcas/internal/scratch"
 )
 
 // A Record is one word's part in a [CompareAndSwap]: the value that the word
 // must hold, and the value that it gets. The Change and Expect methods of
-// [Word] and [Pointer] make records. A record may be copied and used again.
-// The zero Record is not valid.
+// [Word], [Pointer], [Bool] and [Float64] make records. A record may be copied
+// and used again. The zero Record is not valid.
 type Record struct {
 	_           [0]func() // not comparable, so that its contents stay ours to change
 	compareOnly race.Flag // such a record publishes nothing
 	word        location
-	values      values
+	values      proc.Values
+}
+
+// change returns a record for a word of either kind.
+func (l location) change(old, new value) Record {
+	if l.isPointer() {
+		return Record{word: l, values: proc.Pointers(old.pointer, new.pointer)}
+	}
+	return Record{word: l, values: proc.Integers(old.bits, new.bits)}
 }
 
 // expect returns a record that requires the word to hold v, and leaves it so.
 func (l location) expect(v value) Record {
-	if l.isPointer() {
-		return Record{compareOnly: race.Set(), word: l, values: pointerValues(v.pointer, v.pointer)}
-	}
-	return Record{compareOnly: race.Set(), word: l, values: integerValues(v.bits, v.bits)}
+	r := l.change(v, v)
+	r.compareOnly = race.Set()
+	return r
 }
 
-// unpack returns r's values as its word holds them.
+// unpack returns r's values.
 func (r *Record) unpack() (old, new value) {
 	if r.word.isPointer() {
-		old.pointer, new.pointer = r.values.pointers()
+		old.pointer, new.pointer = r.values.Pointers()
 	} else {
-		old.bits, new.bits = r.values.integers()
+		old.bits, new.bits = r.values.Integers()
 	}
 	return old, new
 }
 
 // A record is a group's copy of a Record, which helpers can read. Its tag, the
-// one part that they write, is in group.tags.
+// one part that they write, is in the group's tags.
 //
-// It holds its pointers as integers, which the collector does not see. So the
-// owner pays for no write barrier, and has nothing to clear afterwards. The
-// objects stay alive because the Records do: in the owner's hands until its
-// operation ends, and from then on, if anyone has helped, in group.keep. They
-// stay in place because that makes them escape, and the heap does not move.
+// It hides its pointers from the collector, on the terms of proc.Reveal. So
+// assembly may write it, and the owner pays for no write barrier and has nothing to
+// clear afterwards. The objects stay alive in the caller's hands until its
+// operation ends, and from then on, if anyone has helped, in the group's keep.
 type record struct {
 	compareOnly race.Flag
 	address     uint64
 	old, new    uint64
 }
 
-func hide(p unsafe.Pointer) uint64 { return uint64(uintptr(p)) }
-
-// reveal undoes hide, while the object is being kept alive as described above.
-//
-//go:norace
-func reveal(bits uint64) unsafe.Pointer {
-	address := uintptr(bits)
-	return *(*unsafe.Pointer)(unsafe.Pointer(&address))
-}
-
 // hidden returns v as a record holds it.
-func (v value) hidden() uint64 { return v.bits | hide(unsafe.Pointer(v.pointer)) }
+func (v value) hidden() uint64 { return v.bits | proc.Hide(v.pointer) }
 
 //go:norace
-func (r *record) word() location { return location{reveal(r.address)} }
+func (r *record) word() location { return location{unsafe.Pointer(proc.Reveal[byte](r.address))} }
 
 func (r *record) order() uintptr { return r.word().order() }
 
@@ -72,7 +75,142 @@ func (r *record) order() uintptr { return r.word().order() }
 //go:norace
 func (r *record) value(bits uint64) value {
 	if r.word().isPointer() {
-		return value{pointer: (*byte)(reveal(bits))}
+		return value{pointer: proc.Reveal[byte](bits)}
 	}
 	return value{bits: bits}
+}
+
+// unchanged is the new value of a check: see package hook.
+var unchanged = hook.Unchanged[byte]()
+
+// findings is what fill has learnt about an operation before it starts.
+type findings uint8
+
+const (
+	nilWord   findings = 1 << iota // fill stopped at a nil word
+	unsorted                       // a word is repeated or out of order
+	mayEscape                      // a value may carry the global mark
+	differs                        // a word held a value other than its old
+)
+
+// fill copies from into to, which is as long, and returns how many of the records
+// are not checks. Unlike work between two locked instructions, work before the
+// first hides behind nothing, so this one pass does all of the usual case's checking too.
+//
+//go:norace
+func fill(to []record, from []Record) (marks int, found findings) {
+	var last uintptr
+	for i := range from {
+		word, r := from[i].word, &to[i]
+		if word.order() == 0 {
+			return marks, found | nilWord
+		}
+		old, new := from[i].unpack()
+		r.compareOnly, r.address, r.old, r.new = from[i].compareOnly, word.hidden(), old.hidden(), new.hidden()
+		if new.pointer == unchanged {
+			r.compareOnly = race.Set()
+			continue
+		}
+		if marks++; word.order() <= last {
+			found |= unsorted
+		}
+		if last = word.order(); mayCarryGlobalMark(old.bits) || mayCarryGlobalMark(new.bits) {
+			found |= mayEscape
+		}
+		if v := word.load(); v != old && !mayCarryGlobalMark(v.bits) && pointerMarkOffset(v.pointer) >= markCount {
+			found |= differs
+		}
+	}
+	return marks, found
+}
+
+// fewRecords is the most that are sorted by insertion.
+const fewRecords = 16
+
+// sortFew sorts by insertion, and reports whether the words are distinct.
+//
+//go:norace
+func sortFew(records []record) (distinct bool) {
+	for i := 1; i < len(records); i++ {
+		r, j := records[i], i
+		for ; j > 0 && records[j-1].order() >= r.order(); j-- {
+			if records[j-1].address == r.address {
+				return false
+			}
+			records[j] = records[j-1]
+		}
+		records[j] = r
+	}
+	return true
+}
+
+// arrange is fill for any operation: it also sorts, encodes, and panics on misuse.
+// If possible is false, some word has been seen to differ.
+func arrange(to []record, records []Record) (marks int, possible bool) {
+	marks, found := fill(to, records)
+	if found&nilWord != 0 {
+		panic("lmcas: nil word or zero Record")
+	}
+	if to = to[:marks]; found&unsorted != 0 {
+		slices.SortFunc(to, func(a, b record) int { return cmp.Compare(a.order(), b.order()) })
+		for i := 1; i < marks; i++ {
+			if to[i].address == to[i-1].address {
+				panicTwice(records, to[i].word())
+			}
+		}
+	}
+	return marks, found&differs == 0 && (found&mayEscape == 0 || encode(to))
+}
+
+func panicTwice(records []Record, word location) {
+	names := func(r Record) bool { return r.word == word }
+	first := slices.IndexFunc(records, names)
+	second := first + 1 + slices.IndexFunc(records[first+1:], names)
+	panic(fmt.Sprintf("lmcas: the same word is named twice in one operation, by records %d and %d", first, second))
+}
+
+// encode replaces values with their escape codes, unless some word differs.
+func encode(records []record) (possible bool) {
+	for i := range records {
+		if r := &records[i]; !r.word().isPointer() {
+			if r.old, possible = escape.Lookup(r.old); !possible || r.word().read().bits != r.old {
+				return false
+			}
+		} else if r.word().read() != r.value(r.old) {
+			return false
+		}
+	}
+	for i := range records { // only now, so that an operation that cannot succeed fills no places
+		if r := &records[i]; !r.word().isPointer() {
+			r.new = escape.Intern(r.new)
+		}
+	}
+	return true
+}
+
+// A recordBuffer lends Records to a call that must build its own.
+type recordBuffer struct {
+	few    [4]Record // on the stack, where they need neither write barriers nor clearing
+	pooled *scratch.Item[[roomRecords]Record]
+	n      int
+}
+
+var recordPool scratch.Pool[[roomRecords]Record]
+
+func (b *recordBuffer) take(n int) []Record {
+	switch {
+	case n <= len(b.few):
+		return b.few[:n]
+	case n <= roomRecords && scratch.Pooling():
+		b.pooled, b.n = recordPool.Get(), n
+		return b.pooled.Value[:n]
+	}
+	return make([]Record, n)
+}
+
+func (b *recordBuffer) release() {
+	if b.pooled != nil {
+		clear(b.pooled.Value[:b.n])
+		b.pooled.Put()
+	}
 }

@@ -3,6 +3,9 @@ package lmcas
 import (
 	"cmp"
 	"slices"
+	"unsafe" // views values as the fast path does
+
+	"github.com/lmcas/lmcas/internal/machine"
 )
 
 // Snapshot appends to dst the values that the words held at one instant, and
@@ -14,23 +17,71 @@ import (
 // nothing for up to 128 words if dst has room.
 //
 // It panics on a nil word, or more than [MaxRecords] words.
-func Snapshot[T ~int64 | ~uint64](dst []T, words ...*Word[T]) []T {
+func Snapshot[T Integer](dst []T, words ...*Word[T]) []T {
+	switch n := len(words); {
+	case isPair(words) && machine.HasPairLoad:
+		if a, b := loadNeighbours(words[0].location(), words[1].location()); !mayCarryGlobalMark(a) && !mayCarryGlobalMark(b) {
+			return append(dst, T(a), T(b))
+		}
+	case n < 2 || n > roomRecords:
+	case unsafe.Sizeof(T(0)) == 8:
+		if cap(dst)-len(dst) < n {
+			dst = slices.Grow(dst, n)
+		}
+		if all := dst[:len(dst)+n]; held(erased(words), (*uint64)(unsafe.Pointer(&all[len(dst)])), n, loadFirst) {
+			return all
+		}
+	default:
+		if values := make([]uint64, roomRecords); held(erased(words), &values[0], n, loadFirst) {
+			for _, v := range values[:n] {
+				dst = append(dst, T(v))
+			}
+			return dst
+		}
+	}
 	return snapshot(dst, words, (*Word[T]).location, func(v value) T { return T(v.bits) })
 }
 
 // SnapshotPointers is [Snapshot] for pointers.
 func SnapshotPointers[T any](dst []*T, pointers ...*Pointer[T]) []*T {
+	if n := len(pointers); n > 1 && n <= roomRecords && unsafe.Sizeof(dst[0]) == 8 {
+		machine.Prefetch(pointers)
+		dst = slices.Grow(dst, n)
+		values := dst[len(dst) : len(dst)+n]
+		for i, p := range pointers {
+			checkWord(p)
+			values[i] = p.Load()
+		}
+		if held(erased(pointers), (*uint64)(unsafe.Pointer(&values[0])), n, pointerWords) {
+			return dst[:len(dst)+n]
+		}
+	}
 	return snapshot(dst, pointers, (*Pointer[T]).location, restore[T])
 }
 
-func snapshot[W, V any](dst []V, words []*W, locate func(*W) location, convert func(value) V) []V {
-	if len(words) > 1 {
-		prefetch(words)
+// loadNeighbours is one load of both words.
+func loadNeighbours(a, b location) (_, _ uint64) {
+	if a.pairsWith(b) {
+		return loadPair(a.integer())
 	}
+	second, first := loadPair(b.integer())
+	return first, second
+}
+
+// held reports whether the values, loaded one by one, are known to have held at one
+// instant. It is an operation that changes nothing, and the last word needs no mark:
+// once the others are marked, the load that checks it is that instant.
+func held(words *unsafe.Pointer, values *uint64, n int, flags uintptr) bool {
+	return swapAll(words, values, values, n, flags|checkLast) == swapped
+}
+
+// snapshot is the general path, for any number of words and any number of writers.
+func snapshot[W, V any](dst []V, words []*W, locate func(*W) location, convert func(value) V) []V {
 	checkCount(len(words))
-	w := workspaces.Get()
-	var few [stackRecords]Record
-	records := w.recordsFor(len(words), &few)
+	machine.Prefetch(words)
+	var buffer recordBuffer
+	records := buffer.take(len(words))
+	defer buffer.release()
 	inOrder := true
 	for i, word := range words {
 		checkWord(word)
@@ -53,7 +104,6 @@ func snapshot[W, V any](dst []V, words []*W, locate func(*W) location, convert f
 		v, _ := records[i].unpack()
 		dst = append(dst, convert(v))
 	}
-	w.release(len(words))
 	return dst
 }
 
@@ -75,10 +125,9 @@ func captureInto(records []Record) {
 
 // tryCapture is captureInto for one capturing group, which a helper may undo.
 func tryCapture(records []Record) (held bool) {
-	s := spillFor(len(records))
-	t, g := enterGroup(len(records), s, true)
-	held = t.capture(g, records)
-	t.leaveGroup(g, s, records)
+	o := begin(len(records), spillFor(len(records)))
+	held = o.capture(records)
+	o.end()
 	acquireWords(records)
 	return held
 }

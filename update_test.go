@@ -60,23 +60,6 @@ func TestUpdateDiscardsAnAnswerAboutStaleValues(t *testing.T) {
 	}
 }
 
-func TestUpdateGivesWayOnlyOnItsOwnWords(t *testing.T) {
-	if !asking {
-		t.Skip("nobody asks in this build")
-	}
-	words := newWords(3)
-	request := hide(words[2].location().address)
-	wanted.address.Store(request)
-	for _, c := range []struct {
-		words []*Uint64
-		want  uint64
-	}{{words[:2], request}, {words, 0}} {
-		if Update(c.words, func([]uint64) bool { return true }); wanted.address.Load() != c.want {
-			t.Errorf("after an Update of %d words, the request is %#x", len(c.words), wanted.address.Load())
-		}
-	}
-}
-
 func TestSnapshotAppendsAndAllowsRepeats(t *testing.T) {
 	words := newWords(3)
 	for i, w := range words {
@@ -108,19 +91,5 @@ func TestSnapshotsFinishAmongBusyWriters(t *testing.T) {
 		if sum != 0 {
 			t.Fatalf("a snapshot sums to %d", sum)
 		}
-	}
-}
-
-func TestBackoffGrowsToALimitAndResets(t *testing.T) {
-	var b Backoff
-	for range 40 {
-		b.Wait()
-	}
-	if b.pauses != maxBackoff {
-		t.Errorf("after many waits: %d pauses", b.pauses)
-	}
-	b.Reset()
-	if b.Wait(); b.pauses != minBackoff {
-		t.Errorf("after Reset: %d pauses", b.pauses)
 	}
 }

@@ -2,15 +2,22 @@ package lmcas
 
 import (
 	"github.com/lmcas/lmcas/internal/atom"
+	"github.com/lmcas/lmcas/internal/escape"
+	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/race"
 )
 
-// A Word is an atomic 64-bit integer that can take part in a [CompareAndSwap].
-// It is 8 bytes long and holds every value of T. The zero value is zero.
+// Integer is every integer type.
+type Integer interface {
+	~int | ~int8 | ~int16 | ~int32 | ~int64 | ~uint | ~uint8 | ~uint16 | ~uint32 | ~uint64 | ~uintptr
+}
+
+// A Word is an atomic integer that can take part in a [CompareAndSwap]. It is 8
+// bytes long whatever T is, and holds every value of T. The zero value is zero.
 //
 // A Word must not be copied or overwritten after first use.
-type Word[T ~int64 | ~uint64] struct {
-	bits atom.Uint64 // a value, an escape code or a mark
+type Word[T Integer] struct {
+	bits atom.Uint64 // a value, converted to uint64; an escape code; or a mark
 }
 
 // Uint64 is a Word that holds a uint64.
@@ -29,7 +36,7 @@ func (w *Word[T]) Load() T {
 }
 
 //go:noinline
-func loadSlow(w *atom.Uint64) uint64 { return decode(integerAt(w).read().bits) }
+func loadSlow(w *atom.Uint64) uint64 { return escape.Decode(integerAt(w).read().bits) }
 
 // Store sets w to v.
 func (w *Word[T]) Store(v T) { w.Swap(v) }
@@ -37,7 +44,7 @@ func (w *Word[T]) Store(v T) { w.Swap(v) }
 // Swap sets w to new and returns the value that it replaced.
 func (w *Word[T]) Swap(new T) (old T) { return w.modify(func(T) T { return new }) }
 
-// Add adds delta to w and returns the sum.
+// Add adds delta to w and returns the sum, which wraps as T does.
 func (w *Word[T]) Add(delta T) (new T) { return w.modify(func(v T) T { return v + delta }) + delta }
 
 // And sets w to its bitwise AND with mask, and returns the value that it replaced.
@@ -54,9 +61,13 @@ func (w *Word[T]) modify(f func(T) T) (old T) {
 		held := w.bits.Load()
 		if old = T(held); mayCarryGlobalMark(held) {
 			held = integerAt(&w.bits).read().bits
-			old = T(decode(held))
+			old = T(escape.Decode(held))
 		}
-		if w.bits.CompareAndSwap(held, encodeNew(uint64(f(old)))) {
+		new := uint64(f(old))
+		if mayCarryGlobalMark(new) {
+			new = escape.Intern(new)
+		}
+		if w.bits.CompareAndSwap(held, new) {
 			return old
 		}
 	}
@@ -88,7 +99,7 @@ func (w *Word[T]) CompareAndExchange(old, new T) (seen T) {
 func exchangeSlow(w *atom.Uint64, old, new uint64) (seen uint64) {
 	for {
 		held := integerAt(w).read().bits
-		if seen = decode(held); seen != old || w.CompareAndSwap(held, encodeNew(new)) {
+		if seen = escape.Decode(held); seen != old || w.CompareAndSwap(held, escape.Intern(new)) {
 			return seen
 		}
 	}
@@ -96,12 +107,12 @@ func exchangeSlow(w *atom.Uint64, old, new uint64) (seen uint64) {
 
 // Change returns a record that changes w from old to new.
 func (w *Word[T]) Change(old, new T) Record {
-	return Record{word: w.location(), values: integerValues(uint64(old), uint64(new))}
+	return Record{word: w.location(), values: proc.Integers(uint64(old), uint64(new))}
 }
 
 // Expect returns a record that requires w to hold v, and leaves it so.
 func (w *Word[T]) Expect(v T) Record {
-	return Record{compareOnly: race.Set(), word: w.location(), values: integerValues(uint64(v), uint64(v))}
+	return Record{compareOnly: race.Set(), word: w.location(), values: proc.Integers(uint64(v), uint64(v))}
 }
 
 func (w *Word[T]) location() location {

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"unsafe"
 
-	"github.com/lmcas/lmcas/internal/probe"
+	"github.com/lmcas/lmcas/internal/escape"
 	"github.com/lmcas/lmcas/internal/testutil"
 )
 
@@ -15,13 +15,13 @@ import (
 func awkward() []uint64 {
 	return []uint64{
 		0, 1, 1 << 32, 1 << 63, math.MaxUint64, math.MaxInt64,
-		probe.Colliding(0), probe.Colliding(1), probe.Colliding(1 << 10), probe.Colliding(1 << 23), probe.Colliding(1<<24 - 1),
-		globalMark ^ 1<<35,
+		escape.Colliding(0), escape.Colliding(1), escape.Colliding(1 << 10), escape.Colliding(1 << 23), escape.Colliding(1<<24 - 1),
+		escape.R ^ 1<<35,
 	}
 }
 
 func TestSizes(t *testing.T) {
-	if got := unsafe.Sizeof(Uint64{}); got != 8 {
+	if got := unsafe.Sizeof(Uint64{}); got != 8 || unsafe.Sizeof(Word[int8]{}) != 8 {
 		t.Errorf("a Word is %d bytes", got)
 	}
 	if got := unsafe.Sizeof(Pointer[int]{}); got != unsafe.Sizeof(uintptr(0)) {
@@ -33,22 +33,29 @@ func TestWordHoldsEveryValue(t *testing.T) {
 	type celsius int64
 	t.Run("uint64", testWordHoldsEveryValue[uint64])
 	t.Run("int64", testWordHoldsEveryValue[int64])
+	t.Run("int", testWordHoldsEveryValue[int])
+	t.Run("int8", testWordHoldsEveryValue[int8])
+	t.Run("int32", testWordHoldsEveryValue[int32])
+	t.Run("uint16", testWordHoldsEveryValue[uint16])
+	t.Run("uint32", testWordHoldsEveryValue[uint32])
+	t.Run("uintptr", testWordHoldsEveryValue[uintptr])
 	t.Run("named", testWordHoldsEveryValue[celsius])
 }
 
-func testWordHoldsEveryValue[T ~int64 | ~uint64](t *testing.T) {
+func testWordHoldsEveryValue[T Integer](t *testing.T) {
 	var words [4]Word[T]
 	w, near, far := &words[0], &words[1], &words[3]
 	if !w.location().pairsWith(near.location()) {
 		w, near = near, &words[2]
 	}
+	other := T(uint64(1) << (unsafe.Sizeof(T(0))*8 - 2)) // leaves a 64-bit value's low bits alone
 	// Each takes w from a to b, and reports whether it returned what it should.
 	methods := map[string]func(a, b T) bool{
 		"Store":              func(a, b T) bool { w.Store(b); return true },
 		"Swap":               func(a, b T) bool { return w.Swap(b) == a },
 		"Add":                func(a, b T) bool { return w.Add(b-a) == b },
 		"Or, And":            func(a, b T) bool { return w.Or(b) == a && w.And(b) == a|b },
-		"CompareAndSwap":     func(a, b T) bool { return !w.CompareAndSwap(a^1<<50, b) && w.CompareAndSwap(a, b) },
+		"CompareAndSwap":     func(a, b T) bool { return !w.CompareAndSwap(a^other, b) && w.CompareAndSwap(a, b) },
 		"CompareAndExchange": func(a, b T) bool { return w.CompareAndExchange(a+1, b) == a && w.CompareAndExchange(a, b) == a },
 		"one record":         func(a, b T) bool { return CompareAndSwap(w.Expect(a)) && CompareAndSwap(w.Change(a, b)) },
 		"adjacent": func(a, b T) bool {
@@ -56,7 +63,7 @@ func testWordHoldsEveryValue[T ~int64 | ~uint64](t *testing.T) {
 		},
 		"apart": func(a, b T) bool { return CompareAndSwap(far.Change(far.Load(), a), w.Change(a, b)) && far.Load() == a },
 		"mismatch": func(a, b T) bool {
-			return !CompareAndSwap(w.Change(a^1<<50, b), far.Expect(far.Load())) && w.Swap(b) == a
+			return !CompareAndSwap(w.Change(a^other, b), far.Expect(far.Load())) && w.Swap(b) == a
 		},
 		"Update": func(a, b T) bool {
 			return Update([]*Word[T]{far, w}, func(v []T) bool { ok := v[1] == a; v[1] = b; return ok })
@@ -66,7 +73,8 @@ func testWordHoldsEveryValue[T ~int64 | ~uint64](t *testing.T) {
 		for _, a := range awkward() {
 			for _, b := range awkward() {
 				w.Store(T(a))
-				if !method(T(a), T(b)) || w.Load() != T(b) || Snapshot(nil, far, w)[1] != T(b) {
+				if !method(T(a), T(b)) || w.Load() != T(b) || Snapshot(nil, far, w)[1] != T(b) ||
+					Snapshot(nil, near, w)[1] != T(b) || Snapshot(nil, w, near)[0] != T(b) {
 					t.Fatalf("%s from %#x to %#x: wrong result, or the word holds %#x", name, a, b, w.Load())
 				}
 			}
@@ -80,7 +88,7 @@ func TestSingleWordWritesLoseNothingAmongGroups(t *testing.T) {
 	n := testutil.Scale(40_000)
 	var words [3]Uint64
 	w, other := &words[0], &words[2]
-	start := probe.Colliding(5) - uint64(n) // counts through a colliding value
+	start := escape.Colliding(5) - uint64(n) // counts through a colliding value
 	w.Store(start)
 	testutil.Parallel(writers, func(id int, _ *rand.Rand) {
 		for range n {

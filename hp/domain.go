@@ -9,6 +9,7 @@ import (
 
 	"github.com/lmcas/lmcas/internal/atom"
 	"github.com/lmcas/lmcas/internal/hazard"
+	"github.com/lmcas/lmcas/internal/kernel"
 	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/race"
 )
@@ -63,7 +64,7 @@ func NewDomain(options ...Option) *Domain {
 		}
 		o.apply(&c)
 	}
-	c.asymmetric = c.asymmetric && membarrier(registerBarrier) == nil
+	c.asymmetric = c.asymmetric && kernel.PrepareFences() == nil
 	d := &Domain{custom: &c}
 	if c.reserve > 0 {
 		race.Disable()

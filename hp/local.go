@@ -101,19 +101,12 @@ func (d *Domain) addVacant(n int) {
 //go:norace
 func (d *Domain) takeSlot() (s *hazard.Slot) {
 	race.Disable()
-	id := proc.Pin() // proc.Enter and Leave, spelled out to save two calls
-	if id >= proc.Pinnable {
-		id = proc.Claim()
-	}
+	id := proc.Enter()
 	if l := d.local(id); l != nil && l.cached > 0 {
 		l.cached--
 		s = l.cache[l.cached%cacheSize]
 	}
-	if id < proc.Pinnable {
-		proc.Unpin()
-	} else {
-		id.Unclaim()
-	}
+	id.Leave()
 	if s == nil {
 		s = d.slots.Claim()
 	}
@@ -131,10 +124,7 @@ func (d *Domain) returnSlot(s *hazard.Slot) bool {
 	held := s.Load() != hazard.Unused
 	if held {
 		s.Finish()
-		id := proc.Pin() // likewise
-		if id >= proc.Pinnable {
-			id = proc.Claim()
-		}
+		id := proc.Enter()
 		l := d.local(id)
 		if l == nil {
 			l = d.addLocal(id)
@@ -145,11 +135,7 @@ func (d *Domain) returnSlot(s *hazard.Slot) bool {
 			l.cache[l.cached%cacheSize] = s
 			l.cached++
 		}
-		if id < proc.Pinnable {
-			proc.Unpin()
-		} else {
-			id.Unclaim()
-		}
+		id.Leave()
 	}
 	race.Enable()
 	return held

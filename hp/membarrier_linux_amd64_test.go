@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/lmcas/lmcas/internal/atom"
+	"github.com/lmcas/lmcas/internal/kernel"
 	"github.com/lmcas/lmcas/internal/testutil"
 )
 
@@ -33,7 +34,7 @@ func refuseMembarrier(t *testing.T) {
 }
 
 func TestAsymmetricWhereTheKernelAllows(t *testing.T) {
-	want := atom.CheapRelease && membarrier(registerBarrier) == nil
+	want := atom.CheapRelease && kernel.PrepareFences() == nil
 	if manual().config().asymmetric != want || manual(WithFullFences()).config().asymmetric {
 		t.Errorf("want asymmetric fences by default: %v, and never with WithFullFences", want)
 	}

@@ -1,6 +1,7 @@
 package hp
 
 import (
+	"github.com/lmcas/lmcas/internal/kernel"
 	"github.com/lmcas/lmcas/internal/race"
 )
 
@@ -33,7 +34,7 @@ func (d *Domain) scan(detached batch) (free batch) {
 
 	// Detaching was our fence. Readers that have none get theirs here, unpinned.
 	if d.config().asymmetric {
-		if err := membarrier(issueBarrier); err != nil {
+		if err := kernel.Fence(); err != nil {
 			race.Disable()
 			d.held.PushBatch(&free) // with no timer, which would only fail again
 			race.Enable()

@@ -37,12 +37,14 @@ func AtomicallyContext(ctx context.Context, f func(*Tx) error) error {
 	if f == nil {
 		panic("mcas: nil transaction body")
 	}
-	l := logs.Get() // one that a panic strands is just collected
+	item := logs.Get() // one that a panic strands is just collected
+	l := &item.Value
 	committed, err := l.transact(ctx, f)
 	if committed && len(l.hooks) > 0 {
 		runHooks(l.hooks)
 	}
 	l.release()
+	item.Put()
 	return err
 }
 

@@ -186,5 +186,4 @@ func (l *log) release() {
 	if max(cap(l.hooks), cap(l.undo)) > pooledLength {
 		l.hooks, l.undo = nil, nil
 	}
-	logs.Put(l)
 }

@@ -99,7 +99,9 @@ func (t *table) slot(c *cell) *int32 {
 }
 
 func (t *table) borrow() {
-	t.borrowed = longBuffers.Get()
+	if t.borrowed = longBuffers.Get(1); t.borrowed == nil {
+		t.borrowed = new(buffers)
+	}
 	short := t.entries
 	t.buffers = *t.borrowed
 	t.entries = append(t.entries, short...)
@@ -127,7 +129,7 @@ func (t *table) empty() {
 func (t *table) shrink() {
 	if t.borrowed != nil {
 		*t.borrowed = t.buffers
-		longBuffers.Put(t.borrowed)
+		longBuffers.Put(1, t.borrowed)
 		t.buffers, t.borrowed = buffers{}, nil
 	}
 }

@@ -2,6 +2,7 @@ package workload
 
 import (
 	"fmt"
+	"sync"
 
 	"github.com/lmcas/lmcas"
 	"github.com/lmcas/lmcas/bench/harris"
@@ -26,6 +27,14 @@ func sizeCases(grid Grid) (cases []Case) {
 		}
 		cases = append(cases, c)
 	}
+	versus := func(name string, ours, baseline func() state, baselineName string) {
+		cases = append(cases, Case{Name: name, Ratios: against("lmcas", baselineName),
+			Contestants: []Contestant{throughput("lmcas", 1, ours), throughput(baselineName, 1, baseline)}})
+	}
+	versus("4 pointers", swapPointers, func() state { return lockWords(4) }, "mutex per word")
+	versus("Update of 2 words", updateTwo, func() state { return lockWords(2) }, "mutex per word")
+	versus("Update of 64 in a row", func() state { return updateCounters(64, 1) }, func() state { return lockWords(64) }, "mutex per word")
+	versus("Snapshot of 2 words", snapshotTwo, readTwoLocked, "RWMutex")
 	return append(cases, Case{Name: "2 adjacent words", Contestants: []Contestant{
 		throughput("lmcas", 1, func() state { return swapTwo(spaced[lmcas.Uint64]{make([]lmcas.Uint64, 8), 1}) }),
 		throughput("one mutex", 1, lockAdjacent),
@@ -46,6 +55,70 @@ func swapTwo(words spaced[lmcas.Uint64]) state {
 			lmcas.CompareAndSwap(x.Change(a, a+1), y.Change(b, b+1))
 		}
 	}), counted(2, func() uint64 { return sumWords(words) })}
+}
+
+//go:noinline
+func updateTwo() state {
+	words := newWords(2)
+	return state{only(func(n int) {
+		for both := []*lmcas.Uint64{words.at(0), words.at(1)}; n > 0; n-- {
+			lmcas.Update(both, func(v []uint64) bool { v[0]++; v[1]++; return true })
+		}
+	}), counted(2, func() uint64 { return sumWords(words) })}
+}
+
+// swapPointers moves each pointer on round a ring, so that no collection is needed.
+//
+//go:noinline
+func swapPointers() state {
+	type link struct {
+		next  *link
+		place int
+	}
+	const length = 3
+	ring, words := new([length]link), space[lmcas.Pointer[link]](4, 8)
+	for i := range ring {
+		ring[i] = link{&ring[(i+1)%length], i}
+	}
+	w, x, y, z := words.at(0), words.at(1), words.at(2), words.at(3)
+	for _, p := range []*lmcas.Pointer[link]{w, x, y, z} {
+		p.Store(&ring[0])
+	}
+	return state{only(func(n int) {
+		for range n {
+			a, b, c, d := w.Load(), x.Load(), y.Load(), z.Load()
+			lmcas.CompareAndSwap(w.Change(a, a.next), x.Change(b, b.next), y.Change(c, c.next), z.Change(d, d.next))
+		}
+	}), func(operations int) error { return expect("the place", z.Load().place, operations%length) }}
+}
+
+//go:noinline
+func snapshotTwo() state {
+	words, total := newWords(2), uint64(0)
+	words.at(1).Store(1)
+	return state{only(func(n int) {
+		var buffer [2]uint64
+		x, y, sum := words.at(0), words.at(1), uint64(0)
+		for range n {
+			v := lmcas.Snapshot(buffer[:0], x, y)
+			sum += v[0] + v[1]
+		}
+		total += sum
+	}), counted(1, func() uint64 { return total })}
+}
+
+//go:noinline
+func readTwoLocked() state {
+	mutex, words, total := alone[sync.RWMutex](), &[2]uint64{0, 1}, uint64(0)
+	return state{only(func(n int) {
+		sum := uint64(0)
+		for range n {
+			mutex.RLock()
+			sum += words[0] + words[1]
+			mutex.RUnlock()
+		}
+		total += sum
+	}), counted(1, func() uint64 { return total })}
 }
 
 // wordLine and lockLine are spaced's elements for loops in which its multiplication would show.

@@ -10,6 +10,9 @@
 // Package schedtest builds the searches on top of this.
 package sched
 
+// MostThreads bounds the threads of a Run, and so the ids that they take.
+const MostThreads = 8
+
 // Op is the kind of a shared access.
 type Op uint8
 

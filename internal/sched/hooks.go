@@ -16,13 +16,16 @@ import (
 // Enabled reports whether this is the scheduled build.
 const Enabled = true
 
+// One is Enabled as a number, for constants that shrink in this build.
+const One = 1
+
 // Active reports whether the caller is a thread of a Run.
 func Active() bool { return active != nil }
 
 // Point comes just before a shared access. It returns when the thread has been
 // chosen to take it.
 func Point[T any](op Op, address *T) {
-	if active != nil {
+	if active != nil && !active.unscheduled {
 		active.point(op, unsafe.Pointer(address))
 	}
 }
@@ -54,6 +57,7 @@ func (r *Run) point(op Op, address unsafe.Pointer) {
 }
 
 // Block stands for a sleep: the thread cannot be chosen until ready returns true.
+// The accesses that ready makes are no steps.
 func Block(ready func() bool) {
 	t := active.current
 	t.ready = ready

@@ -4,18 +4,24 @@ package sched
 
 import "unsafe"
 
-// The ordinary build. Each hook is described in hooks.go.
+// The ordinary build. Each hook is described in hooks.go or sections.go.
 
-const Enabled = false
+const Enabled, One = false, 0
 
-func Active() bool                        { return false }
-func Point[T any](Op, *T)                 {}
-func Block(func() bool)                   {}
-func Pin() int                            { return 0 }
-func Unpin()                              {}
-func Rank(address unsafe.Pointer) uintptr { return uintptr(address) }
-func BeginUse[T any](*T)                  {}
-func EndUse[T any](*T)                    {}
-func Recycle[T any](*T)                   {}
-func Poison[T any](*T)                    {}
-func Unpoison[T any](*T)                  {}
+func OnStart(func())                         {}
+func Restartable() (uint32, bool)            { return 0, false }
+func BeginSection() uint32                   { return 0 }
+func SectionStep[T any](Op, *T, func()) bool { return false }
+func EndSection()                            {}
+func Interrupt(uint32) bool                  { return false }
+func Active() bool                           { return false }
+func Point[T any](Op, *T)                    {}
+func Block(func() bool)                      {}
+func Pin() int                               { return 0 }
+func Unpin()                                 {}
+func Rank(address unsafe.Pointer) uintptr    { return uintptr(address) }
+func BeginUse[T any](*T)                     {}
+func EndUse[T any](*T)                       {}
+func Recycle[T any](*T)                      {}
+func Poison[T any](*T)                       {}
+func Unpoison[T any](*T)                     {}

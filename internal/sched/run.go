@@ -21,6 +21,7 @@ const Stop = -1
 type Run struct {
 	StepLimit      int    // more steps than this fail the run
 	FirstProcessor int    // added to the ids that Pin returns
+	Kernel         Kernel // what it offers, and what it does to sections
 	Tracing        bool   // record Trace, and the callers of each step
 	Trace          []Step // the steps taken
 	Err            error  // the first failure; nothing runs after it
@@ -30,6 +31,8 @@ type Run struct {
 	chosen  *thread
 	choose  Chooser // nil while a new thread runs up to its first step
 	steps   int
+
+	unscheduled bool // accesses are part of another step
 
 	pinned   uint64
 	ranks    map[unsafe.Pointer]uintptr
@@ -50,6 +53,8 @@ type thread struct {
 	processor int // -1 unless pinned
 	ready     func() bool
 	onStep    func()
+	cpu       uint32
+	inSection bool
 }
 
 var (
@@ -92,7 +97,7 @@ func (r *Run) Go(body func()) (id int) {
 		t = new(thread)
 		t.resume, _ = iter.Pull(t.serve)
 	}
-	*t = thread{resume: t.resume, pause: t.pause, id: len(r.threads), body: body, processor: -1}
+	*t = thread{resume: t.resume, pause: t.pause, id: len(r.threads), body: body, processor: -1, cpu: uint32(len(r.threads))}
 	r.threads = append(r.threads, t)
 	if r.Err == nil {
 		r.current, r.choose = t, nil
@@ -147,12 +152,13 @@ func Pinned() bool { return active.current.processor >= 0 }
 
 func (r *Run) pick() *thread {
 	var enabled uint
+	r.unscheduled = true
 	for i, t := range r.threads {
 		if t.body != nil && (t.ready == nil || t.ready()) {
 			enabled |= 1 << i
 		}
 	}
-	r.chosen = nil
+	r.chosen, r.unscheduled = nil, false
 	if enabled != 0 && r.Err == nil {
 		if id := r.choose(enabled); id != Stop {
 			r.chosen = r.threads[id]

@@ -4,6 +4,7 @@ package testutil
 import (
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"runtime"
 	"strings"
 	"sync"
@@ -12,6 +13,7 @@ import (
 	"time"
 	"weak"
 
+	"github.com/lmcas/lmcas/internal/kernel"
 	"github.com/lmcas/lmcas/internal/race"
 	"github.com/lmcas/lmcas/internal/sched"
 )
@@ -22,6 +24,26 @@ func Scale(n int) int {
 		return max(n/20, 1)
 	}
 	return n
+}
+
+// Unavailable skips a test that needs something of the machine. Under
+// LMCAS_NO_SKIP, which CI sets, it fails instead.
+func Unavailable(t testing.TB, what string, cause error) {
+	t.Helper()
+	if os.Getenv("LMCAS_NO_SKIP") != "" {
+		t.Fatalf("no %s here: %v", what, cause)
+	}
+	t.Skipf("no %s here: %v", what, cause)
+}
+
+// AwaitSections repeats a multi-word operation until it is known whether the program
+// has restartable sections, and reports whether it has.
+func AwaitSections(operation func()) bool {
+	for i := 0; i < 1000 || kernel.Sections() == kernel.Starting; i++ {
+		operation()
+		runtime.Gosched()
+	}
+	return kernel.Sections() == kernel.On
 }
 
 // Procs sets GOMAXPROCS for the rest of the test. Above the number of cores, the

@@ -8,13 +8,13 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lmcas/lmcas"
-	"github.com/lmcas/lmcas/internal/probe"
+	"github.com/lmcas/lmcas/internal/escape"
 )
 
 // The models above have three words and three values. This has any number of
 // either, in any order.
 func TestOperationsOfAnySize(t *testing.T) {
-	values := rapid.OneOf(rapid.Uint64(), rapid.Map(rapid.Uint32Max(100), probe.Colliding))
+	values := rapid.OneOf(rapid.Uint64(), rapid.Map(rapid.Uint32Max(100), escape.Colliding))
 	rapid.Check(t, func(t *rapid.T) {
 		model := make([]uint64, rapid.SampledFrom([]int{2, 3, 9, 129, 300}).Draw(t, "words"))
 		memory, words, indexes := make([]lmcas.Uint64, len(model)), make([]*lmcas.Uint64, len(model)), make([]int, len(model))

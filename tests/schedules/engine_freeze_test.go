@@ -16,11 +16,12 @@ func TestEngineFrozen(t *testing.T) {
 	for _, layout := range objects.Layouts {
 		for _, program := range slices.Concat(twoThreads, threeThreads) {
 			if supported(layout, program.text) {
-				t.Run(fmt.Sprintf("%s/%s", program.name, layout), func(t *testing.T) {
-					p := wordProgram(layout, program.text)
-					p.Claim = layout == objects.Mixed
-					schedtest.Freeze(t, p)
-				})
+				for _, s := range bothPaths {
+					s.spare = layout == objects.Mixed && s == twoK
+					t.Run(fmt.Sprintf("%s/%s %s", program.name, layout, s.name), func(t *testing.T) {
+						schedtest.Freeze(t, s.apply(wordProgram(layout, program.text)))
+					})
+				}
 			}
 		}
 	}
@@ -54,7 +55,7 @@ func TestFrozenThreadHoldsBackFewGroups(t *testing.T) {
 	} {
 		t.Run(fmt.Sprintf("%s %s helps=%v", c.layout, c.victim, c.helps), func(t *testing.T) {
 			most := 0
-			p := schedtest.Program{StepLimit: 200 * operations, New: func() schedtest.Case {
+			p := schedtest.Program{Kernel: withSections.kernel, StepLimit: 200 * operations, New: func() schedtest.Case {
 				apply := objects.Words(c.layout).New()
 				worker := func() {
 					for i := range operations / 2 {

@@ -74,6 +74,7 @@ var twoThreads = []namedProgram{
 	{"pair meets a mark", "cas 00- 11- | cas -00 -01; cas 0-1 0-0"},
 	{"snapshot", "snapshot 000 | cas 00- 11-; cas -10 -01"},
 	{"snapshot and stores", "snapshot 00- | store 0-- 1--; store -0- -1-"},
+	{"a check comes and goes", "snapshot 00- | store -0- -1-; store 0-- 1--; store -0- -0-"},
 	{"two snapshots", "snapshot 00- | snapshot -00; swap -0- -1-"},
 	{"updates", "rotate 00- | rotate 0-0; rotate -00"},
 	{"update refuses", "rotate 00- | cas 00- 11-; cas 11- 00-"},
@@ -85,24 +86,54 @@ var threeThreads = []namedProgram{
 	{"snapshot, writer, reader", "snapshot 00- | cas 00- 11- | load 0--"},
 }
 
-func TestEngine(t *testing.T) {
-	explore := func(layout objects.Layout, claim bool, programs []namedProgram) {
-		for _, program := range programs {
-			if supported(layout, program.text) {
-				t.Run(fmt.Sprintf("%s/%s claim=%v", program.name, layout, claim), func(t *testing.T) {
-					p := wordProgram(layout, program.text)
-					p.Claim = claim
-					schedtest.Explore(t, p, 3)
-				})
-			}
+// A setting is a way to run a program's operations.
+type setting struct {
+	name   string
+	kernel sched.Kernel
+	spare  bool
+}
+
+var (
+	twoK         = setting{name: "2k"}
+	withSections = setting{name: "sections", kernel: sched.Kernel{Sections: true}}
+	bothPaths    = []setting{twoK, withSections}
+)
+
+func (s setting) apply(p schedtest.Program) schedtest.Program {
+	p.Kernel, p.Spare = s.kernel, s.spare
+	return p
+}
+
+func exploreWords(t *testing.T, layout objects.Layout, s setting, programs []namedProgram, preemptions int) {
+	for _, program := range programs {
+		if supported(layout, program.text) {
+			t.Run(fmt.Sprintf("%s/%s %s", program.name, layout, s.name), func(t *testing.T) {
+				schedtest.Explore(t, s.apply(wordProgram(layout, program.text)), preemptions)
+			})
 		}
 	}
+}
+
+func TestEngine(t *testing.T) {
 	for _, layout := range objects.Layouts {
-		explore(layout, false, twoThreads)
+		exploreWords(t, layout, twoK, twoThreads, 3)
 	}
-	explore(objects.Integers, true, twoThreads)
-	explore(objects.Integers, false, threeThreads)
-	explore(objects.Pointers, false, threeThreads[:1])
+	exploreWords(t, objects.Integers, setting{name: "spare", spare: true}, twoThreads, 2)
+	exploreWords(t, objects.Integers, twoK, threeThreads, 3)
+	exploreWords(t, objects.Pointers, twoK, threeThreads[:1], 3)
+}
+
+func TestEngineSections(t *testing.T) {
+	exploreWords(t, objects.Integers, withSections, twoThreads, 3)
+	exploreWords(t, objects.Pointers, withSections, twoThreads, 3)
+	exploreWords(t, objects.Integers, withSections, threeThreads, 3)
+	// A section has four steps, so these reach every step of a run's first two.
+	for step := 1; step <= 8; step++ {
+		s := setting{name: fmt.Sprint("preempted at ", step), kernel: sched.Kernel{Sections: true, AbortAt: step}}
+		exploreWords(t, objects.Integers, s, twoThreads, 2)
+	}
+	exploreWords(t, objects.Integers, setting{name: "migrating", kernel: sched.Kernel{Sections: true, Migrates: true}}, twoThreads, 2)
+	exploreWords(t, objects.Integers, setting{name: "refused", kernel: sched.Kernel{Sections: true, Refuses: true}}, twoThreads, 3)
 }
 
 func TestPairAndTagged(t *testing.T) {
@@ -125,7 +156,8 @@ func TestPairAndTagged(t *testing.T) {
 var (
 	ownerMarks  = schedtest.Before(sched.Modify, "commit")
 	helperMarks = schedtest.Before(sched.Modify, "help", "mark")
-	readsHazard = schedtest.Before(sched.Load, "Scan")
+	protects    = schedtest.Before(sched.Store, "protect")
+	readsHazard = schedtest.Before(sched.Load, "addHazards")
 )
 
 // These begin with a script, and so reach beyond three preemptions.
@@ -144,23 +176,21 @@ func TestEnginePaused(t *testing.T) {
 			[]schedtest.Stage{afterFirstMark, lateHelper}, 3},
 		{"a helper is about to fail the group", "cas 00- 11- | store -0- -1-; load 0-- | store -0- -0-", []schedtest.Stage{afterFirstMark}, 3},
 		{"a helper arrives as the group is freed", "cas 00- 01-; cas 01- 00-; cas 00- 01- | load 0-- | load 0--", []schedtest.Stage{
-			afterFirstMark, {Thread: 1, Until: schedtest.Before(sched.Store, "help")}, {Thread: 2},
+			afterFirstMark, {Thread: 1, Until: protects}, {Thread: 2},
 			{Thread: 0, Until: schedtest.Before(sched.Store, "reclaim")},
 		}, 3},
-		// Thread 2 makes its hazard pointer last, so a scan reads it first; thread
-		// 0 has read it empty when the protection starts to move there from thread 1.
-		{"a protection moves behind a scan", "cas 00- 10- | load 0-- | load 0--; load -0-", []schedtest.Stage{
-			afterFirstMark, lateHelper,
-			{Thread: 2, Until: schedtest.Before(sched.Store, "help")},
-			{Thread: 0, Until: schedtest.Before(sched.Load, "unshared")},
-			{Thread: 2, Until: schedtest.Before(sched.Load, "Load", "apply"), Skip: 3},
-			{Thread: 0, Until: readsHazard, Skip: 2},
-		}, 3},
+		// The scan has read how many hazard pointers there are, and so will miss thread
+		// 2's, when the protection starts to move there from thread 1.
+		{"a protection moves behind a scan", "cas 00- 10- | load 0-- | load -0-", []schedtest.Stage{
+			afterFirstMark, lateHelper, {Thread: 0, Until: readsHazard, Skip: 1},
+		}, 4},
 	} {
 		for _, layout := range []objects.Layout{objects.Integers, objects.Pointers} {
-			t.Run(fmt.Sprintf("%s/%s", c.name, layout), func(t *testing.T) {
-				schedtest.Explore(t, wordProgram(layout, c.text, c.script...), c.preemptions)
-			})
+			for _, s := range bothPaths {
+				t.Run(fmt.Sprintf("%s/%s %s", c.name, layout, s.name), func(t *testing.T) {
+					schedtest.Explore(t, s.apply(wordProgram(layout, c.text, c.script...)), c.preemptions)
+				})
+			}
 		}
 	}
 }

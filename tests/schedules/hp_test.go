@@ -141,7 +141,7 @@ func TestHazardPointers(t *testing.T) {
 			preemptions = 2
 		}
 		t.Run(name, func(t *testing.T) { schedtest.Explore(t, p, preemptions) })
-		p.Claim = true
+		p.Spare = true
 		t.Run(name+" frozen", func(t *testing.T) { schedtest.Freeze(t, p) })
 	}
 }

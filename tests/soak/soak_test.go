@@ -15,6 +15,7 @@ import (
 	"github.com/lmcas/lmcas/container/queue"
 	"github.com/lmcas/lmcas/container/stack"
 	"github.com/lmcas/lmcas/hp"
+	"github.com/lmcas/lmcas/internal/escape"
 	"github.com/lmcas/lmcas/internal/probe"
 	"github.com/lmcas/lmcas/internal/testutil"
 	"github.com/lmcas/lmcas/mcas"
@@ -40,7 +41,7 @@ func integers() load {
 	var want []uint64
 	memory := make([]lmcas.Uint64, 6)
 	for i := range memory {
-		words, want = append(words, &memory[i]), append(want, []uint64{uint64(i), probe.Colliding(uint32(i))}[i%2])
+		words, want = append(words, &memory[i]), append(want, []uint64{uint64(i), escape.Colliding(uint32(i))}[i%2])
 		words[i].Store(want[i])
 	}
 	slices.Sort(want)

@@ -9,7 +9,7 @@ import (
 	"unsafe"
 
 	"github.com/lmcas/lmcas"
-	"github.com/lmcas/lmcas/internal/probe"
+	"github.com/lmcas/lmcas/internal/escape"
 	"github.com/lmcas/lmcas/internal/sched"
 	"github.com/lmcas/lmcas/tests/internal/linear"
 )
@@ -201,7 +201,7 @@ var targets = coding[*int]{nil, new(int), new(int)}
 func newWords(layout Layout) *words {
 	w := &words{numbers: coding[uint64]{0, 1, 2}, targets: targets}
 	if layout == Escaped {
-		w.numbers = coding[uint64]{0, probe.Colliding(0), probe.Colliding(1)}
+		w.numbers = coding[uint64]{0, escape.Colliding(0), escape.Colliding(1)}
 	}
 	memory := new([8]lmcas.Uint64) // its size class aligns it to 64 bytes
 	for i := range wordCount {

@@ -30,8 +30,11 @@ type Program struct {
 	// Script, if any, is how every schedule begins. Its preemptions are free.
 	Script []Stage
 
-	// Claim has threads claim their ids, as on processors that cannot be pinned.
-	Claim bool
+	// Spare has threads run on processors that have no places in the fixed tables.
+	Spare bool
+
+	// Kernel says whether there are restartable sections, and what befalls them.
+	Kernel sched.Kernel
 
 	// StepLimit is where a run counts as making no progress. The default is 10,000.
 	StepLimit int
@@ -102,9 +105,9 @@ type execution struct {
 // execute runs p: prefix, then what drive chooses, then each thread that is
 // left in turn, and then the check.
 func (p Program) execute(prefix schedule, tracing bool, drive func(*execution)) *execution {
-	e := &execution{Run: sched.Run{StepLimit: cmp.Or(p.StepLimit, 10_000), Tracing: tracing}, taken: make(schedule, 0, 128)}
-	if p.Claim {
-		e.FirstProcessor = proc.Pinnable
+	e := &execution{Run: sched.Run{StepLimit: cmp.Or(p.StepLimit, 10_000), Kernel: p.Kernel, Tracing: tracing}, taken: make(schedule, 0, 128)}
+	if p.Spare {
+		e.FirstProcessor = proc.Count
 	}
 	e.Start()
 	defer e.End()
@@ -212,7 +215,7 @@ func (p Program) require(t *testing.T, e *execution) {
 	}
 	pattern := "^" + strings.ReplaceAll(regexp.QuoteMeta(t.Name()), "/", "$/^") + "$"
 	tags := "lmcas_sched"
-	if proc.Pinnable == 0 {
+	if !proc.Pins {
 		tags += ",purego"
 	}
 	t.Fatalf("bad schedule: %v\n%sreplay it with:\n  go test -tags %s ./tests/schedules -run '%s' -schedule %v",

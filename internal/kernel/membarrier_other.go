@@ -1,8 +1,8 @@
 //go:build !linux || android
 
-package hp
+package kernel
 
 import "errors"
 
 // membarrier is missing here. Older Android has it, but kills a program that calls it.
-func membarrier(uintptr) error { return errors.ErrUnsupported }
+func membarrier(_, _, _ uintptr) error { return errors.ErrUnsupported }

@@ -1,0 +1,9 @@
+//go:build !linux || android || !amd64 || purego
+
+package kernel
+
+import "errors"
+
+func findAreas() error { return errors.ErrUnsupported }
+
+func thread() (Thread, error) { return Thread{}, errors.ErrUnsupported }

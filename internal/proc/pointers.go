@@ -1,0 +1,27 @@
+package proc
+
+import "unsafe"
+
+// Hide returns p as an integer, which the collector does not see.
+func Hide[T any](p *T) uint64 { return uint64(uintptr(unsafe.Pointer(p))) }
+
+// Reveal undoes Hide. The object must have escaped to the heap, and something
+// else must have kept it alive ever since.
+//
+// This breaks package unsafe's rules, which let no integer become a pointer again.
+// It works because the collector never moves what is on the heap, and finds an
+// object from any pointer into it, wherever that came from. The usual spelling,
+// through a pointer to the integer, allocates under -asan and -d=checkptr=2.
+func Reveal[T any](bits uint64) *T { return (*T)(unsafe.Add(nil, bits)) }
+
+// Escape makes the compiler put *p on the heap, and costs nothing where it is never reached.
+func Escape[T any](p *T) {
+	if sink.open {
+		sink.pointer = unsafe.Pointer(p)
+	}
+}
+
+var sink struct {
+	open    bool // never
+	pointer unsafe.Pointer
+}
