@@ -140,7 +140,7 @@ func (g *group) commit(plain uint64) outcome {
 	for i := range records {
 		// Here and below, location.compareAndSwap is spelled out: it does not inline.
 		if r := &records[i]; r.word().isPointer() {
-			if !r.word().pointer().CompareAndSwap(proc.Reveal[byte](r.old), ownPointer) {
+			if !r.word().pointer().CompareAndSwap((*byte)(proc.Reveal(r.old)), ownPointer) {
 				return met + outcome(i)
 			}
 		} else if !r.word().integer().CompareAndSwap(r.old, own) {
@@ -166,7 +166,7 @@ func (g *group) commit(plain uint64) outcome {
 	}
 	for i := range records {
 		if r := &records[i]; r.word().isPointer() {
-			r.word().pointer().CompareAndSwap(ownPointer, proc.Reveal[byte](r.new))
+			r.word().pointer().CompareAndSwap(ownPointer, (*byte)(proc.Reveal(r.new)))
 		} else {
 			r.word().integer().CompareAndSwap(own, r.new)
 		}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"unsafe"
 
 	"github.com/lmcas/lmcas/internal/escape"
 	"github.com/lmcas/lmcas/internal/hook"
@@ -66,7 +65,7 @@ type record struct {
 func (v value) hidden() uint64 { return v.bits | proc.Hide(v.pointer) }
 
 //go:norace
-func (r *record) word() location { return location{unsafe.Pointer(proc.Reveal[byte](r.address))} }
+func (r *record) word() location { return location{proc.Reveal(r.address)} }
 
 func (r *record) order() uintptr { return r.word().order() }
 
@@ -75,7 +74,7 @@ func (r *record) order() uintptr { return r.word().order() }
 //go:norace
 func (r *record) value(bits uint64) value {
 	if r.word().isPointer() {
-		return value{pointer: proc.Reveal[byte](bits)}
+		return value{pointer: (*byte)(proc.Reveal(bits))}
 	}
 	return value{bits: bits}
 }

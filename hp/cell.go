@@ -1,6 +1,11 @@
 package hp
 
-import "github.com/lmcas/lmcas/internal/atom"
+import (
+	"github.com/lmcas/lmcas/internal/atom"
+	"github.com/lmcas/lmcas/internal/hazard"
+	"github.com/lmcas/lmcas/internal/proc"
+	"github.com/lmcas/lmcas/internal/race"
+)
 
 // A Cell holds one resource that is replaced under its readers. Make one with
 // [NewCell]. It must not be copied.
@@ -21,14 +26,55 @@ func NewCell[T any](d *Domain, initial *T, reclaim func(*T)) *Cell[T] {
 
 // Read calls f with the current resource, which is not reclaimed before f
 // returns or panics. f must not keep the pointer. It may block, and may use the cell.
+//
+// Read reaches f in a bounded number of steps, however busy the writers are.
+//
+//go:norace
 func (c *Cell[T]) Read(f func(*T)) {
 	c.check()
 	if f == nil {
 		panic("hp: nil function passed to Read")
 	}
-	h := Acquire[T](c.domain)
-	defer h.Release()
-	f(h.Protect(atom.Std(&c.current)))
+	d, id := c.domain, proc.Enter()
+	var s *slot
+	if l := d.locals.At(id); l != nil && l.home != nil && l.home.Value.Load() == hazard.Unused {
+		s = l.home
+		s.Value.Set(hazard.Nothing)
+	}
+	if id.Leave(); s == nil {
+		c.readAway(f)
+		return
+	}
+	defer d.finish(s)
+	f(c.protect(&s.Value))
+}
+
+// readAway is Read on a processor whose home slot is in use, or has yet to be chosen.
+func (c *Cell[T]) readAway(f func(*T)) {
+	d := c.domain
+	s := d.takeSlot()
+	if !d.adopt(s) {
+		defer d.returnSlot(s)
+	}
+	defer d.finish(s)
+	f(c.protect(&s.Value))
+}
+
+func (c *Cell[T]) protect(s *hazard.Slot) *T {
+	p := c.current.Load()
+	if c.domain.publish(s, hazard.AddressOf(p)); c.current.Load() == p {
+		return p
+	}
+	return c.trap(s)
+}
+
+func (c *Cell[T]) trap(s *hazard.Slot) *T {
+	race.Disable()
+	p := hazard.Trap(s, &c.current)
+	if race.Enable(); race.Enabled {
+		c.current.Load() // for the edge from p's writer
+	}
+	return p
 }
 
 // Store makes p the current resource, and retires the one before, unless that is

@@ -3,6 +3,7 @@ package hp
 import (
 	"context"
 	"errors"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -23,8 +24,8 @@ func TestCloseWaitsForHolders(t *testing.T) {
 		h.Reset(nil)
 	}
 	time.AfterFunc(time.Millisecond, h.Release)
-	if err := errors.Join(d.Close(t.Context()), d.Close(t.Context())); err != nil || d.alarm.Load() != nil {
-		t.Errorf("error %v, timer armed %v", err, d.alarm.Load() != nil)
+	if err := errors.Join(d.Close(t.Context()), d.Close(t.Context())); err != nil {
+		t.Error(err)
 	}
 	requireEachOnce(t, objects)
 }
@@ -83,11 +84,30 @@ func TestCloseOutlastsAReaderThatKeepsComingBack(t *testing.T) {
 	})
 }
 
-func TestCloseAfterATimerWasSetInABubble(t *testing.T) {
-	d, objects := NewDomain(), make([]object, 1)
-	synctest.Test(t, func(*testing.T) { Retire(d, &objects[0], reclaim) })
-	if err := d.Close(t.Context()); err != nil {
-		t.Error(err)
+func TestCloseStartsNoBatchOnceItsContextHasEnded(t *testing.T) {
+	for name, options := range map[string][]Option{
+		"default": nil, "every time": {WithThreshold(1, 0)}, "background": {WithThreshold(8, 0), WithBackgroundCallbacks()},
+	} {
+		d := manual(options...)
+		ctx, cancel := context.WithCancel(t.Context())
+		var started atomic.Int64
+		var family func(depth int) func(*object)
+		family = func(depth int) func(*object) {
+			return func(*object) {
+				if started.Add(1) == 100 {
+					cancel()
+				}
+				for i := 0; i < 64 && depth < 3; i++ {
+					Retire(d, new(object), family(depth+1))
+				}
+			}
+		}
+		h, first := Acquire[object](d), new(object) // so that nothing starts before Close
+		h.Reset(first)
+		Retire(d, first, family(0))
+		h.Release()
+		if err := d.Close(ctx); !errors.Is(err, context.Canceled) || started.Load() != 100 {
+			t.Errorf("%s: error %v after %d callbacks", name, err, started.Load())
+		}
 	}
-	requireEachOnce(t, objects)
 }

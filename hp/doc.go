@@ -11,7 +11,7 @@
 //   - The callback given to Retire runs exactly once, never while the object is
 //     protected, and after everything that readers did under its protection.
 //
-// Readers are lock-free and write no shared cache line. A stalled reader holds
+// Readers are lock-free, and through a Cell wait-free. They write no shared cache line. A stalled reader holds
 // back only what it protects. Writers wait for no reader and no other writer,
 // but may enter the kernel or set a timer; [WithFullFences] and [WithMaxDelay]
 // turn those off.
@@ -31,4 +31,13 @@
 // If it panics, the panic reaches the caller of that function, and the other
 // objects stay retired. On a background goroutine, where there is no caller, the
 // panic is written to the standard logger and counted in [Stats].
+//
+// # Under testing/synctest
+//
+// A domain works inside a bubble, across several, and after one. Only its timer
+// cares where it is. Inside a bubble, each Retire allocates a timer, which runs on
+// the bubble's clock; what it has not reclaimed when the bubble ends waits for the
+// next Retire, Reclaim or Close. While objects that were retired outside are still
+// waiting, their timer serves the bubble too, on the real clock and from outside. So
+// callbacks that use a bubble's channels or timers need a domain of their own.
 package hp

@@ -21,20 +21,22 @@ import (
 // copied after first use.
 type Domain struct {
 	// Read by every call, and seldom written.
-	custom   *config                // nil for the defaults
-	locals   atom.Pointer[[]*local] // by proc.ID, with gaps; replaced, never changed
-	slots    hazard.Slots
-	alarm    atom.Pointer[alarm] // nil unless a timer will fire; whoever sets it starts one
+	custom   *config // nil for the defaults
+	locals   proc.Table[local]
+	slots    hazard.Roster[hazard.Slot]
+	alarm    atom.Pointer[alarm] // the latest; whoever sets it starts its timer
 	flushing atom.Int64          // calls of Reclaim in progress
+	refusal  atom.Pointer[error] // nil unless the latest fence failed
 
 	// Written by every scan.
-	_         cpu.CacheLinePad
-	held      hazard.List[retired] // what scans could not reclaim, or left to an outer one
-	running   atom.Int64           // batches whose callbacks are running
-	cascades  atom.Uint64          // times that a callback has left its caller more to scan
-	reclaimed atom.Uint64
-	scans     atom.Uint64
-	panics    atom.Uint64
+	_          cpu.CacheLinePad
+	held       hazard.List[retired] // what scans could not reclaim, or left to an outer one
+	runners    hazard.Roster[runner]
+	spare      hazard.List[retired] // empty nodes
+	spareCount atom.Int64
+	reclaimed  atom.Uint64
+	scans      atom.Uint64
+	panics     atom.Uint64
 }
 
 var defaultDomain atom.Pointer[Domain]
@@ -49,15 +51,16 @@ func Default() *Domain {
 }
 
 // NewDomain returns an independent domain. It needs no Close to be collected, once
-// nothing in it is retired. Its timer cannot cross the edge of a testing/synctest
-// bubble, so a test that uses one should make its own domain inside it.
+// nothing in it is retired.
 //
 // On linux/amd64 its readers use no fence, and its scans call membarrier(2)
-// instead, unless the kernel refuses that. A program's first such domain takes
-// some milliseconds to register.
+// instead, unless the kernel refuses that or LMCAS_SYSCALLS is 0. A program's
+// first such domain takes some milliseconds to register. If the kernel refuses
+// later, objects stay retired for as long as it does: the standard logger is told,
+// and Close returns an error.
 func NewDomain(options ...Option) *Domain {
 	c := defaults
-	c.asymmetric = atom.CheapRelease // elsewhere a reader's release store is as dear as its fence
+	c.asymmetric = true
 	for _, o := range options {
 		if o.apply == nil {
 			panic("hp: zero Option")
@@ -67,12 +70,10 @@ func NewDomain(options ...Option) *Domain {
 	c.asymmetric = c.asymmetric && kernel.PrepareFences() == nil
 	d := &Domain{custom: &c}
 	if c.reserve > 0 {
-		race.Disable()
 		d.addVacant(c.reserve)
-		for id := range proc.ID(min(runtime.GOMAXPROCS(0), proc.Count)) {
+		for id := range proc.ID(runtime.GOMAXPROCS(0)) {
 			d.addLocal(id)
 		}
-		race.Enable()
 	}
 	return d
 }
@@ -94,9 +95,6 @@ func (d *Domain) check() {
 // whoever retired them, and of those that the callbacks retire. It waits for
 // nobody, and returns how many objects are left: those that are protected, and
 // those that another goroutine's scan is handling.
-//
-// While its callbacks run, each Retire on the domain takes about a microsecond
-// more, to find out whether it comes from one of them.
 func (d *Domain) Reclaim() (pending int) {
 	d.check()
 	return d.flush(context.Background())
@@ -106,14 +104,15 @@ func (d *Domain) Reclaim() (pending int) {
 func (d *Domain) flush(ctx context.Context) (pending int) {
 	add(&d.flushing, 1)
 	defer add(&d.flushing, -1)
-	d.drain(ctx, d.scan(d.detachAll()))
+	d.drain(ctx, d.scan(d.detachAll()), false)
 	return d.Stats().Pending
 }
 
 // Close waits until every holder that is out has been released, and then until
 // every retired object has been reclaimed. If ctx ends first, Close returns its
 // error, having reclaimed nothing that is protected; it does not interrupt a
-// callback that it has started.
+// callback that it has started. It also returns an error if the kernel keeps it
+// from reclaiming, as [NewDomain] describes.
 //
 // Stop the readers and writers first: Close may or may not wait for holders that
 // are acquired meanwhile. The domain stays usable, and Close may be called again.
@@ -124,9 +123,12 @@ func (d *Domain) Close(ctx context.Context) error {
 		panic("hp: nil Context")
 	}
 	race.Disable()
-	slot := d.slots.First()
+	var slots []*hazard.Slot
+	for s := d.slots.First(); s != nil; s = s.Next() {
+		slots = append(slots, &s.Value)
+	}
 	race.Enable()
-	for ; slot != nil; slot = slot.Next() {
+	for _, slot := range slots {
 		// A busy reader may take the slot again before we look, hence the count.
 		_, before := inspect(slot)
 		if err := poll(ctx, func() bool { held, uses := inspect(slot); return !held || uses != before }); err != nil {
@@ -134,11 +136,18 @@ func (d *Domain) Close(ctx context.Context) error {
 		}
 	}
 	race.Acquire(&d.slots) // see Release
-	if err := poll(ctx, func() bool { return d.flush(ctx) == 0 }); err != nil {
-		return err
+	var refusal *error
+	err := poll(ctx, func() bool {
+		if d.flush(ctx) == 0 {
+			return true
+		}
+		refusal = d.refusal.Load()
+		return refusal != nil
+	})
+	if refusal != nil {
+		return *refusal
 	}
-	d.disarm()
-	return nil
+	return err
 }
 
 func inspect(s *hazard.Slot) (held bool, uses uint64) {
@@ -162,7 +171,7 @@ func poll(ctx context.Context, done func() bool) error {
 // Stats describes a domain. While it is in use, the fields are from slightly
 // different moments.
 type Stats struct {
-	Hazards   int    // hazard pointers allocated, in use or not
+	Hazards   int    // hazard pointers that exist, in use or not
 	Threshold int    // retirements on one processor that start a scan
 	Pending   int    // objects retired and not yet reclaimed
 	Retired   uint64 // objects ever retired
@@ -184,7 +193,7 @@ func (d *Domain) Stats() Stats {
 		Scans:     d.scans.Load(),
 		Panics:    d.panics.Load(),
 	}
-	for _, l := range d.allLocals() {
+	for _, l := range d.locals.All() {
 		if l != nil {
 			s.Retired += l.retired.Load()
 		}

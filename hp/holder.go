@@ -3,6 +3,7 @@ package hp
 import (
 	"sync/atomic"
 
+	"github.com/lmcas/lmcas/internal/atom"
 	"github.com/lmcas/lmcas/internal/hazard"
 	"github.com/lmcas/lmcas/internal/race"
 	"github.com/lmcas/lmcas/internal/sched"
@@ -16,7 +17,7 @@ import (
 type Holder[T any] struct {
 	_      noCopy
 	domain *Domain
-	slot   *hazard.Slot    // nil if empty
+	slot   *slot           // nil if empty
 	light  *hazard.Address // slot's Plain, if the domain's scans fence for us
 }
 
@@ -31,8 +32,8 @@ func (*noCopy) Unlock() {}
 func Acquire[T any](d *Domain) Holder[T] {
 	d.check()
 	slot := d.takeSlot()
-	if d.config().asymmetric {
-		return Holder[T]{domain: d, slot: slot, light: slot.Plain()}
+	if atom.CheapRelease && d.config().asymmetric {
+		return Holder[T]{domain: d, slot: slot, light: slot.Value.Plain()}
 	}
 	return Holder[T]{domain: d, slot: slot}
 }
@@ -110,7 +111,7 @@ func (h *Holder[T]) reset(p *T) {
 	case p != nil || race.Enabled && h.slot != nil:
 		h.publish(p)
 	case h.slot != nil:
-		h.slot.Set(hazard.Nothing) // a release, so our reads come before the callback
+		h.slot.Value.Set(hazard.Nothing) // a release, so our reads come before the callback
 	}
 }
 
@@ -132,13 +133,25 @@ func (h *Holder[T]) Release() {
 		return
 	}
 	h.domain, h.slot, h.light = nil, nil, nil
-	if race.Enabled {
-		releaseProtected(slot)
-		race.Release(&d.slots) // for Close
-	}
-	if !d.returnSlot(slot) {
+	if !d.finish(slot) {
 		panic("hp: Holder released through a copy, and again")
 	}
+	d.returnSlot(slot)
+}
+
+// finish ends a reader's use of s. It reports false, and does nothing, if that has
+// already been done.
+func (d *Domain) finish(s *slot) (held bool) {
+	if race.Enabled {
+		releaseProtected(&s.Value)
+		race.Release(&d.slots) // for Close
+	}
+	race.Disable()
+	if held = s.Value.Load() != hazard.Unused; held {
+		s.Value.Finish()
+	}
+	race.Enable()
+	return held
 }
 
 func (h *Holder[T]) publish(p *T) {
@@ -147,10 +160,19 @@ func (h *Holder[T]) publish(p *T) {
 		*h.light = a
 	case h.slot == nil:
 		panic("hp: an empty or released Holder cannot protect")
-	case race.Enabled:
-		setForRace(h.slot, a)
 	default:
-		h.slot.Publish(a)
+		h.domain.publish(&h.slot.Value, a)
+	}
+}
+
+func (d *Domain) publish(s *hazard.Slot, a hazard.Address) {
+	switch {
+	case race.Enabled:
+		setForRace(s, a)
+	case d.config().asymmetric:
+		s.SetUnfenced(a)
+	default:
+		s.Publish(a)
 	}
 }
 

@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/lmcas/lmcas/internal/atom"
-	"github.com/lmcas/lmcas/internal/hazard"
 	"github.com/lmcas/lmcas/internal/race"
 	"github.com/lmcas/lmcas/internal/testutil"
 )
@@ -105,7 +104,7 @@ func TestLiveSlotsAreDistinctAndReused(t *testing.T) {
 	for i := 5; i < 9; i++ {
 		holders[i] = Acquire[object](d)
 	}
-	live := map[*hazard.Slot]bool{}
+	live := map[*slot]bool{}
 	for i := range holders {
 		live[holders[i].slot] = true
 	}
@@ -146,9 +145,9 @@ func TestReserveKeepsAcquireFromAllocating(t *testing.T) {
 		}
 	})
 	want := len(holders)
-	for _, l := range d.allLocals() {
+	for _, l := range d.locals.All() {
 		if l != nil {
-			want += cacheSize
+			want += localSlots
 		}
 	}
 	if got := d.Stats().Hazards; got != want {
@@ -260,4 +259,78 @@ func TestCell(t *testing.T) {
 		}
 	})
 	testutil.NoAllocs(t, "Read", func() { cell.Read(func(*object) {}) })
+}
+
+func TestCellReadsNestAndBlock(t *testing.T) {
+	testutil.Procs(t, 1)
+	d, objects := manual(), make([]object, 10)
+	cell := NewCell(d, &objects[0], reclaim)
+	var nest func(i int)
+	nest = func(i int) {
+		cell.Read(func(o *object) {
+			if cell.Store(&objects[i]); i+1 < len(objects) {
+				nest(i + 1)
+			}
+			if pending := d.Reclaim(); pending != i || o != &objects[i-1] || o.reclaimed.Load() != 0 {
+				t.Errorf("inside %d reads, %d are pending", i, pending)
+			}
+		})
+	}
+	cell.Read(func(*object) {}) // chooses the home slot
+	nest(1)
+	cell.Store(nil)
+	if err := d.Close(t.Context()); err != nil {
+		t.Error(err)
+	}
+	requireEachOnce(t, objects)
+}
+
+// The writer is so busy that reads keep falling back on the trap.
+func TestCellReadersNeverSeeAReclaimedObject(t *testing.T) {
+	bothFences(t, func(t *testing.T, fence ...Option) {
+		testutil.Procs(t, 4)
+		type page struct{ dead bool }
+		cell := NewCell(manual(append(fence, WithThreshold(1, 0))...), new(page), func(p *page) { p.dead = true })
+		testutil.Meanwhile(t, func() { cell.Store(new(page)) })
+		testutil.Parallel(3, func(int, *rand.Rand) {
+			for range testutil.Scale(500_000) {
+				cell.Read(func(p *page) {
+					if p.dead {
+						t.Error("a reader has a reclaimed object")
+					}
+				})
+			}
+		})
+	})
+}
+
+func TestBurstOfHoldersLeavesNoLastingCost(t *testing.T) {
+	for _, reserve := range []int{0, 500} {
+		d, before := manual(WithReserve(reserve)), testutil.LiveBytes()
+		quiet, kept, o := d.Stats().Hazards, Acquire[object](d), new(object)
+		kept.Reset(o)
+		Retire(d, o, reclaim)
+		holders, objects := make([]Holder[object], 20_000), make([]object, 20_000)
+		for i := range holders {
+			holders[i] = Acquire[object](d)
+			holders[i].Reset(&objects[i])
+			Retire(d, &objects[i], reclaim)
+		}
+		d.Reclaim()
+		for i := range holders {
+			holders[i].Release()
+		}
+		most := 4 * (quiet + spareSlots + 1)
+		if threshold := d.Stats().Threshold; threshold > defaults.minimum+2*most {
+			t.Errorf("reserve %d: the threshold stays at %d", reserve, threshold)
+		}
+		if pending, s := d.Reclaim(), d.Stats(); pending != 1 || s.Hazards > most || s.Hazards < quiet {
+			t.Errorf("reserve %d: %+v", reserve, s)
+		}
+		requireEachOnce(t, objects)
+		if grown := testutil.LiveBytes() - before; grown > int64(400*most) {
+			t.Errorf("reserve %d: %d bytes are left", reserve, grown)
+		}
+		kept.Release()
+	}
 }

@@ -3,9 +3,9 @@
 package hp
 
 import (
-	"runtime"
+	"errors"
+	"strings"
 	"testing"
-	"unsafe"
 
 	"golang.org/x/sys/unix"
 
@@ -17,19 +17,8 @@ import (
 // refuseMembarrier has the kernel refuse the call to this test's thread, as a
 // container's filter would. The thread stays locked, and so ends with the test.
 func refuseMembarrier(t *testing.T) {
-	runtime.LockOSThread()
-	filter := []unix.SockFilter{
-		{Code: unix.BPF_LD | unix.BPF_W | unix.BPF_ABS}, // the call's number
-		{Code: unix.BPF_JMP | unix.BPF_JEQ | unix.BPF_K, K: unix.SYS_MEMBARRIER, Jf: 1},
-		{Code: unix.BPF_RET | unix.BPF_K, K: unix.SECCOMP_RET_ERRNO | uint32(unix.EPERM)},
-		{Code: unix.BPF_RET | unix.BPF_K, K: unix.SECCOMP_RET_ALLOW},
-	}
-	program := unix.SockFprog{Len: uint16(len(filter)), Filter: &filter[0]}
-	if err := unix.Prctl(unix.PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0); err != nil {
-		t.Skip("no seccomp here: ", err)
-	}
-	if _, _, errno := unix.Syscall(unix.SYS_PRCTL, unix.PR_SET_SECCOMP, unix.SECCOMP_MODE_FILTER, uintptr(unsafe.Pointer(&program))); errno != 0 {
-		t.Skip("no seccomp here: ", errno)
+	if err := testutil.Filter(unix.SYS_MEMBARRIER, testutil.Refuse, false); err != nil {
+		testutil.Unavailable(t, "seccomp", err)
 	}
 }
 
@@ -51,16 +40,21 @@ func TestRefusalAtSetUpMeansFullFences(t *testing.T) {
 	requireEachOnce(t, objects)
 }
 
-func TestLaterRefusalReclaimsNothingAndLosesNothing(t *testing.T) {
-	d, objects := manual(), make([]object, 1)
+func TestLaterRefusalIsReportedAndLosesNothing(t *testing.T) {
+	d, objects, logged := manual(WithThreshold(2, 0)), make([]object, 9), captureLog(t)
 	if !d.config().asymmetric {
 		t.Skip("this build uses full fences")
 	}
-	Retire(d, &objects[0], reclaim)
 	t.Run("refused", func(t *testing.T) {
 		refuseMembarrier(t)
-		if testutil.Panics(t, "hp", "membarrier", func() { d.Reclaim() }); objects[0].reclaimed.Load() != 0 {
-			t.Error("reclaimed without a fence")
+		for i := range objects {
+			Retire(d, &objects[i], reclaim)
+		}
+		if pending := d.Reclaim(); pending != len(objects) {
+			t.Errorf("%d of %d were reclaimed without a fence", len(objects)-pending, len(objects))
+		}
+		if err := d.Close(t.Context()); !errors.Is(err, unix.EPERM) || strings.Count(logged(), "membarrier") != 1 {
+			t.Errorf("Close returned %v, and the log has %q", err, logged())
 		}
 	})
 	d.Reclaim()

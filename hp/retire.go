@@ -44,56 +44,63 @@ type batch = hazard.Batch[retired]
 func (d *Domain) retire(a hazard.Address, r retired) {
 	race.Release(edgeKey(a))
 	race.Disable()
-	mayCascade := d.flushing.Load() > 0 && d.running.Load() > 0
+	flushing := d.flushing.Load() > 0
 	race.Enable()
-	cascade := mayCascade && callbackDepth() > 0 // then Reclaim owes this object a scan too
-
-	var due batch
-	l, id := d.enter()
-	n := l.spare.Pop()
-	if n == nil {
-		n = new(hazard.Node[retired])
+	var caller *runner
+	if flushing { // if this comes from its callback, Reclaim owes the object a scan too
+		caller, _ = d.callers(true)
 	}
+
+	l, id := d.enter()
+	for l.spare.Len() == 0 {
+		id.Leave()
+		nodes := d.newNodes()
+		l, id = d.enter()
+		l.spare.Take(&nodes)
+	}
+	n := l.spare.Pop()
 	n.Address, n.Value = a, r
 	atom.StoreRelease(&l.retired, l.retired.Load()+1) // first, so that Reclaimed never overtakes it
-	if cascade {
+	if caller != nil {
 		d.held.Push(n)
-		d.cascades.Add(1)
 	} else {
 		l.list.Push(n)
 	}
 	l.fresh++
-	scan, mayNest := l.fresh >= d.threshold(), false
-	if scan {
-		l.fresh, mayNest = 0, d.running.Load() > 0
-		l.list.Detach(&due)
-		l.helpScan(d.allLocals(), &due)
+	var idle *local
+	due := l.fresh >= d.threshold()
+	if due {
+		l.fresh, idle = 0, l.idleNeighbour(d.locals.All())
 	}
-	leave(id)
+	id.Leave()
 
-	d.arm()
-	switch {
-	case !scan:
-	case mayNest && callbackDepth() >= maxCallbackDepth:
-		// Scanning here would grow the stack. The drain that called us loops instead.
+	if d.arm(); due {
+		d.reclaimDue(detach(l, idle))
+	}
+}
+
+// reclaimDue deals with a batch that has reached the threshold.
+//
+//go:norace
+func (d *Domain) reclaimDue(due batch) {
+	ctx, background := context.Background(), d.config().background
+	if caller, several := d.callers(false); several || caller != nil && background {
+		// Going on here would grow the stack, or outlive a Close. The runner loops instead.
 		d.hold(&due)
-		race.Disable()
-		d.cascades.Add(1)
-		race.Enable()
-	case d.config().background:
-		if free := d.scan(due); free.Len() > 0 {
-			go d.drainUnattended(free)
-		}
-	case cascade: // one batch only: the rest is for that Reclaim, under its context
-		free := d.scan(due)
-		d.run(context.Background(), &free)
-	default:
-		d.drain(context.Background(), d.scan(due))
+		d.callers(true)
+		return
+	} else if caller != nil {
+		ctx = caller.ctx
+	}
+	if free := d.scan(due); !background {
+		d.drain(ctx, free, false)
+	} else if free.Len() > 0 {
+		go d.drainUnattended(free)
 	}
 }
 
 func (d *Domain) threshold() int {
 	c := d.config()
 	const most = math.MaxInt32 // so that "never" can be asked for without overflow
-	return int(min(int64(min(c.minimum, most))+int64(min(c.perHazard, most))*int64(d.slots.Len()), most))
+	return int(min(int64(min(c.minimum, most))+int64(min(c.perHazard, most))*int64(d.slots.Needed(d.keptSlots())), most))
 }

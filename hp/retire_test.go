@@ -1,11 +1,8 @@
 package hp
 
 import (
-	"io"
-	"log"
 	"math"
 	"math/rand/v2"
-	"os"
 	"runtime"
 	"sync/atomic"
 	"testing"
@@ -124,33 +121,17 @@ func TestScansHelpAnIdleProcessor(t *testing.T) {
 	Retire(d, &stranded[0], reclaim)
 	// Make that list the list of a processor that has gone away.
 	var b batch
-	for _, l := range d.allLocals() {
+	for _, l := range d.locals.All() {
 		if l != nil {
 			l.list.Detach(&b)
 		}
 	}
-	d.addLocal(proc.Count - 1).list.PushBatch(&b)
+	d.addLocal(proc.Count - 1)
+	d.locals.At(proc.Count - 1).list.PushBatch(&b)
 	for range 4 * 3 {
 		Retire(d, new(object), reclaim)
 	}
 	requireEachOnce(t, stranded)
-}
-
-func TestTimerReclaimsAQuietDomainAndStops(t *testing.T) {
-	d, objects := NewDomain(WithMaxDelay(time.Millisecond)), make([]object, 2)
-	h := Acquire[object](d)
-	h.Reset(&objects[1])
-	Retire(d, &objects[0], reclaim)
-	Retire(d, &objects[1], reclaim)
-	testutil.Eventually(t, "the free object is reclaimed", func() bool { return d.Stats().Pending == 1 })
-	h.Release()
-	testutil.Eventually(t, "the timer has stopped", func() bool { return d.Stats().Pending == 0 && d.alarm.Load() == nil })
-	requireEachOnce(t, objects)
-
-	// A timer or a goroutine would keep the domain alive.
-	var collected atomic.Bool
-	runtime.AddCleanup(d, func(*int) { collected.Store(true) }, nil)
-	testutil.Eventually(t, "the domain is collected", func() bool { runtime.GC(); return collected.Load() })
 }
 
 func TestCallbacksRetireToAnyDepthOnAFlatStack(t *testing.T) {
@@ -218,8 +199,7 @@ func TestCallbacksOfOneDomainScanAnother(t *testing.T) {
 }
 
 func TestPanickingCallbackLosesNothing(t *testing.T) {
-	log.SetOutput(io.Discard)
-	defer log.SetOutput(os.Stderr)
+	captureLog(t)
 	retireAll := func(d *Domain, trouble func()) []object {
 		objects := make([]object, 9)
 		for i := range objects {
@@ -271,4 +251,64 @@ func TestRetireAllocatesNothingAndKeepsNothing(t *testing.T) {
 		d.Reclaim()
 	})
 	runtime.KeepAlive(d)
+}
+
+// Its nodes must come back from the processor that reclaims, or else be collected.
+func TestHeapStaysSmallWhenAnotherGoroutineReclaims(t *testing.T) {
+	d, free := manual(WithThreshold(8192, 0)), make(chan *object, 4096)
+	for range cap(free) {
+		free <- new(object)
+	}
+	giveBack := func(o *object) { free <- o }
+	before := testutil.LiveBytes()
+	stop := testutil.Meanwhile(t, func() { d.Reclaim(); runtime.Gosched() })
+	for range testutil.Scale(3_000_000) {
+		Retire(d, <-free, giveBack)
+	}
+	stop()
+	var after runtime.MemStats
+	runtime.ReadMemStats(&after)
+	if most := uint64(4*before + 16<<20); after.HeapAlloc > most {
+		t.Errorf("the heap has %d MiB, and its goal is %d", after.HeapAlloc>>20, after.NextGC>>20)
+	}
+}
+
+func deep(frames int, f func()) {
+	if frames == 0 {
+		f()
+	} else {
+		deep(frames-1, f)
+	}
+}
+
+// A Retire from far down a stack, beside a blocked Reclaim, is nobody's callback;
+// one from some way down a callback is.
+func TestRetireKnowsWhetherItIsInACallback(t *testing.T) {
+	d, objects := manual(WithThreshold(3, 0)), make([]object, 4)
+	testutil.Procs(t, 1)
+	entered, resume, pending := make(chan struct{}), make(chan struct{}), make(chan int)
+	Retire(d, new(object), func(*object) {
+		close(entered)
+		<-resume
+		deep(callbackFrames/2, func() { Retire(d, &objects[3], reclaim) })
+	})
+	go func() { pending <- d.Reclaim() }()
+	<-entered
+	deep(10_000, func() {
+		for i := range 3 {
+			Retire(d, &objects[i], reclaim)
+		}
+	})
+	requireEachOnce(t, objects[:2])
+	if close(resume); <-pending != 1 || objects[2].reclaimed.Load() != 0 || objects[3].reclaimed.Load() != 1 {
+		t.Error("Reclaim should have run what its callback retired, and only that")
+	}
+}
+
+func TestCallbackMayRelyOnItsOwnThreshold(t *testing.T) {
+	d, child := manual(WithThreshold(1, 0)), make([]object, 1)
+	Retire(d, new(object), func(*object) {
+		Retire(d, &child[0], reclaim)
+		requireEachOnce(t, child)
+	})
 }

@@ -1,16 +1,27 @@
 package hp
 
 import (
+	"fmt"
+	"log"
+
+	"github.com/lmcas/lmcas/internal/hazard"
 	"github.com/lmcas/lmcas/internal/kernel"
 	"github.com/lmcas/lmcas/internal/race"
 )
 
 // detachAll takes every processor's retired objects.
+func (d *Domain) detachAll() batch {
+	race.Disable()
+	defer race.Enable()
+	return detach(d.locals.All()...)
+}
+
+// detach takes the retired objects of those locals that are not nil.
 //
 //go:norace
-func (d *Domain) detachAll() (all batch) {
+func detach(locals ...*local) (all batch) {
 	race.Disable()
-	for _, l := range d.allLocals() {
+	for _, l := range locals {
 		if l != nil && !l.list.Empty() {
 			l.list.Detach(&all)
 		}
@@ -26,36 +37,59 @@ func (d *Domain) detachAll() (all batch) {
 func (d *Domain) scan(detached batch) (free batch) {
 	free = detached
 	race.Disable()
-	d.held.Detach(&free)
+	d.slots.Trim(d.keptSlots())
+	// While the kernel refuses, the held list only grows, and is best left where it is.
+	refused := d.refusal.Load() != nil && !d.fence()
+	if !refused {
+		d.held.Detach(&free)
+	}
 	race.Enable()
-	if free.Len() == 0 {
-		return free
+	// Detaching was our fence. Readers that have none get theirs here.
+	if refused || free.Len() == 0 || d.config().asymmetric && !d.fence() {
+		d.hold(&free)
+		return batch{}
 	}
 
-	// Detaching was our fence. Readers that have none get theirs here, unpinned.
-	if d.config().asymmetric {
-		if err := kernel.Fence(); err != nil {
-			race.Disable()
-			d.held.PushBatch(&free) // with no timer, which would only fail again
-			race.Enable()
-			panic("hp: the kernel has withdrawn membarrier, so nothing can be reclaimed safely: " + err.Error())
-		}
-	}
-
+	var scanner hazard.Scanner[retired]
 	var held batch
-	l, id := d.enter()
-	l.scanner.Scan(&d.slots, &free, &held)
+	d.swapScanner(&scanner) // a scan is too long to make pinned, and may allocate
+	race.Disable()
+	scanner.Scan(&d.slots, &free, &held)
 	d.scans.Add(1)
-	leave(id)
+	race.Enable()
+	d.swapScanner(&scanner)
 	d.hold(&held)
 	return free
 }
 
-// helpScan looks at the next processor in turn, and takes its list if it has
+//go:norace
+func (d *Domain) swapScanner(scanner *hazard.Scanner[retired]) {
+	l, id := d.enter()
+	l.scanner, *scanner = *scanner, l.scanner
+	id.Leave()
+}
+
+// fence makes every reader's hazard visible, or else reports that it cannot.
+func (d *Domain) fence() (ok bool) {
+	err := kernel.Fence()
+	if err == nil {
+		if d.refusal.Load() != nil {
+			d.refusal.Store(nil)
+		}
+		return true
+	}
+	refusal := fmt.Errorf("hp: the kernel has withdrawn membarrier, so objects stay retired: %w", err)
+	if d.refusal.Swap(&refusal) == nil {
+		log.Print(refusal)
+	}
+	return false
+}
+
+// idleNeighbour looks at the next processor in turn, and returns it if it has
 // retired nothing since the last look: it may have gone idle, or away.
 //
 //go:norace
-func (l *local) helpScan(locals []*local, into *batch) {
+func (l *local) idleNeighbour(locals []*local) *local {
 	for range locals {
 		l.turn = (l.turn + 1) % len(locals)
 		other := locals[l.turn]
@@ -64,11 +98,11 @@ func (l *local) helpScan(locals []*local, into *batch) {
 		}
 		if retired := other.retired.Load(); retired != other.seen.Load() {
 			other.seen.Store(retired)
-		} else if !other.list.Empty() {
-			other.list.Detach(into)
+			return nil
 		}
-		return
+		return other
 	}
+	return nil
 }
 
 // hold leaves b to a later scan.

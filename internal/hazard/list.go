@@ -46,6 +46,19 @@ func (b *Batch[V]) Pop() *Node[V] {
 	return n
 }
 
+// Take moves all of other to b, in constant time.
+//
+//go:norace
+func (b *Batch[V]) Take(other *Batch[V]) {
+	if other.len > 0 {
+		if other.last.next = b.first; b.len == 0 {
+			b.last = other.last
+		}
+		b.first, b.len = other.first, b.len+other.len
+		*other = Batch[V]{}
+	}
+}
+
 // A List holds retired nodes where any thread can find them. Nodes leave it
 // only all at once, so it has no ABA problem. The zero value is empty.
 type List[V any] struct{ head atom.Pointer[Node[V]] }

@@ -20,12 +20,13 @@ type Scanner[V any] struct {
 // retired in between.
 //
 //go:norace
-func (sc *Scanner[V]) Scan(slots *Slots, batch, held *Batch[V]) {
-	for s := slots.First(); s != nil; s = s.next {
-		if a := s.Load(); a > Nothing {
+func (sc *Scanner[V]) Scan(slots *Roster[Slot], batch, held *Batch[V]) {
+	for s := slots.First(); s != nil; s = s.Next() {
+		if a := s.Value.read(); a > Nothing {
 			sc.add(a)
 		}
 	}
+	defer sc.empty()
 	if sc.count == 0 {
 		return
 	}
@@ -38,7 +39,14 @@ func (sc *Scanner[V]) Scan(slots *Slots, batch, held *Batch[V]) {
 		}
 	}
 	*batch = free
-	for i := range sc.table {
+}
+
+//go:norace
+func (sc *Scanner[V]) empty() {
+	if len(sc.table) > max(16*sc.count, 256) { // it is from a burst of readers
+		sc.table = nil
+	}
+	for i := 0; sc.count > 0 && i < len(sc.table); i++ {
 		sc.table[i] = Unused
 	}
 	sc.count = 0

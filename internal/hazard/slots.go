@@ -1,19 +1,18 @@
-// Package hazard is the one implementation of hazard pointers (Michael, 2004),
-// under both package hp and the engine: slots in which readers publish what
-// they use, lists of retired objects, and the scan that compares the two.
+// Package hazard has the parts of hazard pointers (Michael, 2004): slots in which
+// readers publish what they use, lists of retired objects, and the scan that
+// compares the two.
 //
 // It has no policy: callers decide when to scan, and how to fence. Nothing here
-// blocks or panics, so it may run pinned. Callers hide it from the race
-// detector, as package race describes.
+// blocks or panics. Callers hide it from the race detector, as package race describes.
 package hazard
 
 import (
 	_ "sync/atomic" // see package atom
 	"unsafe"
 
-	"golang.org/x/sys/cpu"
-
 	"github.com/lmcas/lmcas/internal/atom"
+	"github.com/lmcas/lmcas/internal/proc"
+	"github.com/lmcas/lmcas/internal/sched"
 )
 
 // An Address identifies an object. It need not keep the object alive: a reader
@@ -25,6 +24,9 @@ const (
 	Unused Address = 0
 	// Nothing is what a slot holds while its reader protects no object.
 	Nothing Address = 1
+
+	// request is the top byte of what a slot holds during Trap. No memory has it.
+	request Address = 0x7F << 56
 )
 
 // AddressOf returns p's address, or Nothing for nil.
@@ -33,13 +35,11 @@ func AddressOf[T any](p *T) Address {
 	return max(Address(uintptr(unsafe.Pointer(p))), Nothing)
 }
 
-// A Slot is one hazard pointer. Only its owner writes it; scans read it.
+// A Slot is one hazard pointer. Only its owner writes it, but for answers to Trap.
 type Slot struct {
-	_       cpu.CacheLinePad
 	address atom.Uint64
-	uses    atom.Uint64 // how many readers have finished with it
-	vacant  atom.Bool   // whoever clears it owns the slot
-	next    *Slot       // constant once the slot is in its Slots
+	uses    atom.Uint64                      // how many readers have finished with it
+	source  atom.Pointer[atom.Pointer[byte]] // during Trap
 }
 
 // Publish sets the hazard with a full fence: a scan that starts after the
@@ -47,8 +47,18 @@ type Slot struct {
 func (s *Slot) Publish(a Address) { s.address.Store(uint64(a)) }
 
 // Set sets the hazard with release order only. That is enough to end a
-// protection; to begin one, the scan has to supply the fence.
+// protection; to begin one, use SetUnfenced.
 func (s *Slot) Set(a Address) { atom.StoreRelease(&s.address, uint64(a)) }
+
+// SetUnfenced is Publish for a reader whose scans call kernel.Fence. The test
+// scheduler keeps the store from other threads for as long as a processor may.
+func (s *Slot) SetUnfenced(a Address) {
+	if sched.Enabled {
+		sched.Buffer(&s.address, func() { s.Set(a) })
+	} else {
+		s.Set(a)
+	}
+}
 
 // Plain returns a place to which an ordinary assignment is a Set, for callers
 // that must inline. It may be used only if atom.CheapRelease is true.
@@ -56,8 +66,8 @@ func (s *Slot) Plain() *Address { return (*Address)(unsafe.Pointer(&s.address)) 
 
 // Finish ends a reader's use of the slot.
 func (s *Slot) Finish() {
-	s.Set(Unused)
 	atom.StoreRelease(&s.uses, s.uses.Load()+1)
+	s.Set(Unused) // last: it may hand the slot on
 }
 
 // Uses returns how many times Finish has been called.
@@ -66,64 +76,37 @@ func (s *Slot) Uses() uint64 { return s.uses.Load() }
 // Load returns the hazard.
 func (s *Slot) Load() Address { return Address(s.address.Load()) }
 
-// Next returns the slot that was added before s, or nil.
+// Trap protects a pointer that source held during the call, in a bounded number of
+// steps. It may be called once between Finishes. Whatever leaves source must be
+// retired to the scans that read s.
 //
-//go:norace
-func (s *Slot) Next() *Slot { return s.next }
-
-// Slots is a set of slots that only grows. The zero value is empty.
-type Slots struct {
-	head   atom.Pointer[Slot]
-	count  atom.Int64
-	vacant atom.Int64         // vacant slots that no Claim has spoken for
-	cursor atom.Pointer[Slot] // where the last Claim ended; only a hint
-}
-
-// First returns the newest slot, or nil.
-func (ss *Slots) First() *Slot { return ss.head.Load() }
-
-// Len returns the number of slots.
-func (ss *Slots) Len() int { return int(ss.count.Load()) }
-
-// Add returns a new slot, which the caller owns.
-//
-//go:norace
-func (ss *Slots) Add() *Slot {
-	s := new(Slot)
-	ss.count.Add(1)
-	for {
-		s.next = ss.head.Load()
-		if ss.head.CompareAndSwap(s.next, s) {
-			return s
+// The usual loop fails whenever a writer gets between its two loads. Here the reader
+// first asks, and any scan that could free what it then loads has to answer first,
+// with a pointer that is current. Whichever of them fills the slot decides.
+func Trap[T any](s *Slot, source *atom.Pointer[T]) *T {
+	asked := uint64(request) | s.Uses() // unique, so that a slow scan cannot answer a later Trap
+	s.source.Store((*atom.Pointer[byte])(unsafe.Pointer(source)))
+	s.address.Store(asked)
+	p := source.Load()
+	if !s.address.CompareAndSwap(asked, uint64(AddressOf(p))) {
+		// That object has been in source or among the retired all along, and so alive.
+		if p = nil; s.Load() != Nothing {
+			p = (*T)(proc.Reveal(uint64(s.Load())))
 		}
 	}
+	s.source.Store(nil)
+	return p
 }
 
-// Claim returns a slot that the caller then owns. It adds one only if none is vacant.
-func (ss *Slots) Claim() *Slot {
-	for {
-		n := ss.vacant.Load()
-		if n == 0 {
-			return ss.Add()
-		}
-		if ss.vacant.CompareAndSwap(n, n-1) {
-			break
-		}
+// read is Load for a scan, which answers a Trap.
+func (s *Slot) read() Address {
+	a := s.Load()
+	if a>>56 != request>>56 {
+		return a
 	}
-	// One is ours, so going round must find it, unless others keep succeeding.
-	for s := ss.cursor.Load(); ; s = s.Next() {
-		if s == nil {
-			s = ss.First()
-		}
-		if s.vacant.Load() && s.vacant.CompareAndSwap(true, false) {
-			ss.cursor.Store(s)
-			return s
-		}
+	if source := s.source.Load(); source != nil {
+		s.address.CompareAndSwap(uint64(a), uint64(AddressOf(source.Load())))
 	}
-}
-
-// Vacate gives up a slot that holds Unused.
-func (ss *Slots) Vacate(s *Slot) {
-	s.vacant.Store(true)
-	ss.vacant.Add(1) // only now, or a Claim could circle while we stall
+	// If this is another request, it came after our batch had left its source.
+	return s.Load()
 }

@@ -7,6 +7,9 @@ package kernel
 import (
 	"errors"
 	"os"
+
+	"github.com/lmcas/lmcas/internal/atom"
+	"github.com/lmcas/lmcas/internal/sched"
 )
 
 // Commands of membarrier(2). Each must be registered for, by the next bit up.
@@ -40,7 +43,14 @@ func allowed() error {
 
 // PrepareFences must succeed before Fence is called. The first time, it takes
 // some milliseconds.
+// It fails where it would not help: without a cheap release store, a reader's
+// store is as dear as its fence.
 func PrepareFences() error {
+	if sched.Active() && sched.HasFences() {
+		return nil
+	} else if !atom.CheapRelease {
+		return errors.ErrUnsupported
+	}
 	if err := allowed(); err != nil {
 		return err
 	}
@@ -51,7 +61,14 @@ func PrepareFences() error {
 }
 
 // Fence returns nil once every thread has executed a full fence. The caller is not pinned.
-func Fence() error { return insist(fence, 0, 0) }
+func Fence() error {
+	if !sched.Active() {
+		return insist(fence, 0, 0)
+	} else if !sched.Fence() {
+		return errors.ErrUnsupported
+	}
+	return nil
+}
 
 // insist does not take the first no. The kernel may be short of memory, or a
 // checkpoint may have been restored without its registration.

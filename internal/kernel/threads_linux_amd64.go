@@ -69,7 +69,7 @@ func lookUpOrRegister(fresh *list) (Thread, error) {
 	if fresh == nil {
 		return Thread{}, nil
 	}
-	slot := proc.Reveal[uintptr](uint64(base - 8))
+	slot := (*uintptr)(proc.Reveal(uint64(base - 8)))
 	area := (uintptr(unsafe.Pointer(fresh.memory)) + 2*areaSize - 1) &^ (2*areaSize - 1)
 	cpu := (*int32)(unsafe.Add(unsafe.Pointer(fresh.memory), area-uintptr(unsafe.Pointer(fresh.memory))+4))
 	*cpu = -1

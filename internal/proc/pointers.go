@@ -10,9 +10,11 @@ func Hide[T any](p *T) uint64 { return uint64(uintptr(unsafe.Pointer(p))) }
 //
 // This breaks package unsafe's rules, which let no integer become a pointer again.
 // It works because the collector never moves what is on the heap, and finds an
-// object from any pointer into it, wherever that came from. The usual spelling,
-// through a pointer to the integer, allocates under -asan and -d=checkptr=2.
-func Reveal[T any](bits uint64) *T { return (*T)(unsafe.Add(nil, bits)) }
+// object from any pointer into it, wherever that came from. The spelling through a
+// pointer to the integer would allocate under -asan and -d=checkptr=2.
+//
+//go:nocheckptr
+func Reveal(bits uint64) unsafe.Pointer { return unsafe.Add(nil, bits) }
 
 // Escape makes the compiler put *p on the heap, and costs nothing where it is never reached.
 func Escape[T any](p *T) {

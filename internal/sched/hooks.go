@@ -40,7 +40,9 @@ func (r *Run) point(op Op, address unsafe.Pointer) {
 	if r.choose == nil || r.pick() != t {
 		t.pause(struct{}{})
 	}
-	t.steps++
+	if t.steps++; op != Load {
+		r.drain(t)
+	}
 	if r.Tracing {
 		r.Trace = append(r.Trace, t.next)
 	}

@@ -4,7 +4,7 @@ package sched
 
 import "unsafe"
 
-// The ordinary build. Each hook is described in hooks.go or sections.go.
+// The ordinary build. Each hook is described in hooks.go or kernel.go.
 
 const Enabled, One = false, 0
 
@@ -14,6 +14,10 @@ func BeginSection() uint32                   { return 0 }
 func SectionStep[T any](Op, *T, func()) bool { return false }
 func EndSection()                            {}
 func Interrupt(uint32) bool                  { return false }
+func HasFences() bool                        { return false }
+func Buffer[T any](*T, func())               {}
+func Fence() bool                            { return false }
+func SetTimer(func())                        {}
 func Active() bool                           { return false }
 func Point[T any](Op, *T)                    {}
 func Block(func() bool)                      {}

@@ -38,6 +38,7 @@ type Run struct {
 	ranks    map[unsafe.Pointer]uintptr
 	used     []unsafe.Pointer
 	poisoned []unsafe.Pointer
+	timers   []func()
 }
 
 // A thread is a coroutine that runs one body after another, since starting a
@@ -55,6 +56,7 @@ type thread struct {
 	onStep    func()
 	cpu       uint32
 	inSection bool
+	buffered  func() // a store that others cannot see yet
 }
 
 var (
@@ -181,6 +183,7 @@ func (t *thread) serve(pause func(struct{}) bool) {
 	}()
 	for {
 		t.body()
+		active.drain(t)
 		t.body = nil
 		pause(struct{}{})
 	}

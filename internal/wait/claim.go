@@ -39,8 +39,6 @@ type boardType struct {
 	_      cpu.CacheLinePad
 }
 
-const mostClaims = 7
-
 var board boardType
 
 // Quiet reports that there are no claims, so that a writer need not call StandBack.
@@ -101,11 +99,19 @@ func (c *Claim) remove(place int) {
 	}
 }
 
-func (c *Claim) withdraw() {
+// place returns where c is on the board, or -1.
+func (c *Claim) place() int {
 	for i := range board.claims {
 		if board.claims[i].Load() == c {
-			c.remove(i)
+			return i
 		}
+	}
+	return -1
+}
+
+func (c *Claim) withdraw() {
+	if place := c.place(); place >= 0 {
+		c.remove(place)
 	}
 }
 

@@ -55,6 +55,9 @@ const (
 	// A wait looks at the clock after each nap, and yields from its patientNaps on.
 	napPauses, patientNaps = 8, 64
 
+	// mostClaims fill one cache line with their count.
+	mostClaims = 7
+
 	// mostNaps bounds a wait even if the clock stands still.
 	mostNaps = 1 << 16
 )

@@ -31,6 +31,8 @@ const (
 	mostNaps               = 1 << 30
 )
 
+const mostClaims = 2
+
 var ticks atomic.Int64
 
 func now() int64 { return ticks.Add(1) }

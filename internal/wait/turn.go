@@ -53,9 +53,6 @@ func (t *Turn) withdraw() {
 	}
 }
 
-// Losses returns how many races this call has lost.
-func (t *Turn) Losses() int { return t.losses }
-
 // StandBack comes before each try to write the words, unless the board is Quiet.
 func (t *Turn) StandBack(words Words) {
 	var own *Claim
@@ -127,12 +124,18 @@ func (t *Turn) starve(time int64, words Words) {
 // Claiming reports whether the run that is starting has a claim.
 func (t *Turn) Claiming() bool { return t.posted }
 
+// mostCovered is where Cover stops adding words, which would slow a long run down.
+// Any writer that is in its way often will by then have met one of them.
+const mostCovered = 4096
+
 // Cover adds a word to that claim, before the run reads it. A run that goes on
 // finding words is longer than the last, and so its claim grows longer too.
 func (t *Turn) Cover(address uint64) {
 	race.Disable()
 	c := t.claim
-	c.words.add(address)
+	if c.words.count < mostCovered {
+		c.words.add(address)
+	}
 	if t.covers++; t.covers%32 == 0 {
 		start := c.start.Load()
 		c.until.Store(max(c.until.Load(), start+min(2*(now()-start), longestClaim)))
@@ -162,7 +165,10 @@ func (t *Turn) Sleeping(words Words) *Claim {
 	return t.claim
 }
 
-// Woken follows that sleep, and says whether the waker chose that claim.
-func (t *Turn) Woken(posted bool) {
-	t.posted, t.started, t.backoff = posted, now(), Backoff{pauses: turnBackoff / 2}
+// Woken follows that sleep.
+func (t *Turn) Woken() {
+	race.Disable()
+	t.posted = t.claim != nil && t.claim.place() >= 0
+	race.Enable()
+	t.started, t.backoff = now(), Backoff{pauses: turnBackoff / 2}
 }

@@ -26,7 +26,7 @@ func search(t *testing.T, switches, optimize string) string {
 	for _, line := range []string{
 		"spin " + switches + " -a protocol.pml",
 		"cc " + optimize + " -w -DSAFETY -DCOLLAPSE -o pan pan.c",
-		"./pan -m100000 -w26",
+		"./pan -m100000 -w27",
 	} {
 		words := strings.Fields(line)
 		command := exec.Command(words[0], words[1:]...)
@@ -40,8 +40,11 @@ func search(t *testing.T, switches, optimize string) string {
 
 var incomplete = regexp.MustCompile(`Search not completed|max search depth too small|out of memory`)
 
+// With -DCHECKS, operations without checks still occur.
+var sizes = []string{"-DOWNERS=2 -DOPS=1 -DWORDS=3", "-DCHECKS -DN=2 -DOWNERS=2 -DOTHER_OPS=2", "-DCHECKS -DN=3"}
+
 func TestProtocolIsSafe(t *testing.T) {
-	for _, size := range []string{"-DOWNERS=2 -DOPS=1 -DWORDS=3", "-DN=3", "-DN=2 -DOWNERS=2 -DOTHER_OPS=2"} {
+	for _, size := range sizes {
 		t.Run(size, func(t *testing.T) {
 			report := search(t, size, "-O2")
 			if !strings.Contains(report, "errors: 0\n") || incomplete.MatchString(report) {
@@ -53,7 +56,11 @@ func TestProtocolIsSafe(t *testing.T) {
 }
 
 func TestEveryRuleIsNeeded(t *testing.T) {
-	for _, rule := range []string{"NO_TAG", "STATUS_FIRST", "ONE_SCAN", "NO_REVALIDATE", "ALWAYS_PLAIN_COMMIT", "NO_LATE_CLEANUP"} {
+	for _, rule := range []string{
+		"NO_TAG", "STATUS_FIRST", "ONE_SCAN", "NO_REVALIDATE", "ALWAYS_PLAIN_COMMIT", "NO_LATE_CLEANUP",
+		"NO_BARRIER", "BARRIER_LAST", "CHECK_OUTSIDE", "SKIP_IF_HELPED",
+		"CHECK_FIRST -DCHECKS", "CHECK_PASSES_MARK -DCHECKS -DN=2 -DOWNERS=2", "PLAIN_COMMIT_WITH_CHECKS -DCHECKS",
+	} {
 		t.Run(rule, func(t *testing.T) {
 			if report := search(t, "-D"+rule, "-O1"); !regexp.MustCompile(`pan:1: (assertion violated|invalid end state)`).MatchString(report) {
 				t.Fatalf("no error was found:\n%s", report)

@@ -2,12 +2,13 @@
 
 package sched
 
-// A Kernel stands in for Linux's restartable sequences. Each thread has a CPU to
+// A Kernel stands in for Linux's restartable sequences and barriers. Each thread has a CPU to
 // itself, so a switch between threads ends no section; only these do.
 type Kernel struct {
 	Sections bool // operations may end in one
 	AbortAt  int  // the run's nth step inside a section, from 1, is preempted instead
 	Migrates bool // a thread changes CPU just before each section
+	Fences   bool // readers may leave their fences to Fence
 	Refuses  bool // every barrier fails
 
 	steps int
@@ -57,4 +58,51 @@ func Interrupt(cpu uint32) bool {
 		}
 	}
 	return !active.Kernel.Refuses
+}
+
+// HasFences reports whether Fence is offered.
+func HasFences() bool { return active.Kernel.Fences }
+
+// Buffer is a step that makes a store as late as amd64 allows: at the thread's next
+// write, at its end, or at anyone's Fence.
+func Buffer[T any](address *T, store func()) {
+	if active == nil {
+		store()
+		return
+	}
+	Point(Store, address)
+	active.current.buffered = store
+}
+
+func (r *Run) drain(t *thread) {
+	if store := t.buffered; store != nil {
+		t.buffered, r.unscheduled = nil, true
+		store()
+		r.unscheduled = false
+	}
+}
+
+// Fence is one step that empties every thread's buffer.
+func Fence() bool {
+	Point(Store, &active.Kernel)
+	for _, t := range active.threads {
+		if !active.Kernel.Refuses {
+			active.drain(t)
+		}
+	}
+	return !active.Kernel.Refuses
+}
+
+// SetTimer stands for time.AfterFunc.
+func SetTimer(f func()) { active.timers = append(active.timers, f) }
+
+// RingTimer is a step that runs the oldest timer, and reports whether there was one.
+func RingTimer() bool {
+	if Point(Load, &active.timers); len(active.timers) == 0 {
+		return false
+	}
+	f := active.timers[0]
+	active.timers = active.timers[1:]
+	f()
+	return true
 }
