@@ -20,8 +20,8 @@ const (
 	roomRecords = 128 - 126*sched.One
 
 	// An owner stays pinned, so that the scheduler does not park a half-done operation
-	// with its group, but only for so many words and so many waits for others.
-	pinnedRecords, pinnedWaits = 1024, 16
+	// with its group, but only for so many words, and so many pauses of waiting for others.
+	pinnedRecords, pinnedPauses = 1024, 2048
 )
 
 // CompareAndSwap gives every record's word its new value, at one instant, if
@@ -110,6 +110,7 @@ func execute(records []Record) (result outcome) {
 		spill.release()
 		return differed
 	}
+	arranged[0].word().read() // waits for a rival now, while that holds up no group
 	o := begin(len(records), spill)
 	o.group.adopt(arranged, marks)
 	result = o.finish(o.group.commit(0))
@@ -143,7 +144,7 @@ type owner struct {
 	group  *group
 	id     proc.ID // if pinned
 	pinned bool
-	waits  int
+	pauses int // that it may have waited
 }
 
 // takeOver makes an owner of a goroutine that holds id, and has its group if it has one.
@@ -220,8 +221,11 @@ func (o *owner) finish(progress outcome) outcome {
 }
 
 // resolve is conflict.resolve for an owner.
+//
+//go:norace
 func (o *owner) resolve(c conflict) {
-	if o.waits++; !o.pinned || o.waits > pinnedWaits || !c.await(wait.Patience) {
+	pauses := min(wait.Patience+wait.WordPatience*o.group.marks, pinnedPauses/2) // the other is often of our size
+	if o.pauses += pauses; !o.pinned || o.pauses > pinnedPauses || !c.await(pauses) {
 		o.unpin()
 		c.resolve()
 	}

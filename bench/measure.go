@@ -45,6 +45,9 @@ func measure(c workload.Case, rounds int, turn time.Duration) (outcome, error) {
 type spread struct{ low, median, high float64 }
 
 func spreadOf(values []float64) spread {
+	if len(values) == 0 {
+		return spread{}
+	}
 	values = slices.Sorted(slices.Values(values))
 	at := func(fraction float64) float64 {
 		place := fraction * float64(len(values)-1)

@@ -1,10 +1,10 @@
 package mcas
 
 import (
-	"golang.org/x/sys/cpu"
-
 	"github.com/lmcas/lmcas"
+	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/scratch"
+	"github.com/lmcas/lmcas/internal/wait"
 )
 
 // A log is what one run of a body has read and written.
@@ -12,20 +12,41 @@ import (
 // Its invariant is that all the boxes that it has read, and those that it has
 // captured, were current at one instant, no earlier than the clock's reaching epoch.
 type log struct {
-	_ cpu.CacheLinePad
 	table
-	reads int
+	short uint // how much of the room useShort may search: all or none
+	progress
 	epoch uint64
 
-	captured bool // the entries' captured boxes still belong to that instant
-	stale    bool // a read has failed, and this run counts for nothing
+	extras bool // some run of this call has used one of the next three slices
 
 	hooks    []func()
-	branches int    // OrElse branches in progress
-	undo     []undo // their writes, oldest first
+	awaits   []func(*box) bool // the predicates that have refused
+	undo     []undo            // the writes of the branches in progress, oldest first
+	branches int
 
-	txs []Tx // not yet used; allocated many at a time, and never used twice
-	_   cpu.CacheLinePad
+	call
+	turn     wait.Turn
+	catchUps uint // by transactions that have only read
+
+	// These are not yet used. They are allocated many at a time, and never used twice.
+	txs     []Tx
+	numbers numberBoxes
+}
+
+type progress struct {
+	reads    int
+	wrote    bool // though an abandoned branch may have undone it
+	captured bool // the entries' captured boxes still belong to the instant
+	stale    bool // a read has failed, and this run counts for nothing
+}
+
+// A call is what lasts from one run to the next.
+type call struct {
+	runs        int
+	staleRuns   int    // in a row
+	spoiledRuns int    // in a row
+	ticket      uint64 // from its first sleep
+	baton       *cell  // where it was woken in place of other sleepers
 }
 
 type undo struct {
@@ -38,16 +59,25 @@ const errStale = constantError("mcas: this run of the transaction is stale and w
 
 var logs scratch.Pool[log]
 
-// get returns the box that the body must see in c.
-func (l *log) get(c *cell) *box {
-	i := l.use(c) // first: it may move the entries
-	e := &l.entries[i]
-	if e.written != nil {
+// get returns the box that the body must see in c. Unless it is for an Await, any
+// write to c will then wake the run.
+func (tx *Tx) get(c *cell, awaiting bool) *box {
+	l := tx.open()
+	e := l.useShort(c)
+	if e == nil {
+		e = l.use(c)
+	}
+	if e.gotten = e.gotten || !awaiting; e.written != nil {
 		return e.written
 	}
 	if !e.read {
 		if !e.captured || !l.captured {
-			e.seen = l.load(c)
+			b := c.current.Load()
+			// Otherwise it is the first, or was current from before the instant until now.
+			if (l.reads > 0 || l.captured) && !b.before(l.epoch) {
+				b = l.catchUp(c, b)
+			}
+			e.seen = b
 		}
 		e.read = true
 		l.reads++
@@ -55,18 +85,15 @@ func (l *log) get(c *cell) *box {
 	return e.seen
 }
 
-// load returns c's box, keeping the invariant, or abandons the run.
-func (l *log) load(c *cell) *box {
-	b := c.current.Load()
-	if b.before(l.epoch) {
-		return b // current from before the instant until now
-	}
-	// Move the instant up to this load, by checking that nothing read has changed.
+// catchUp moves the instant up to the load of b from c, by checking that nothing
+// read has changed, or abandons the run. It returns c's box at the new instant.
+func (l *log) catchUp(c *cell, b *box) *box {
 	epoch := l.epoch
-	if l.reads == 0 {
-		l.captured = false
-		return b
-	} else if l.reads >= smallReads {
+	if !l.wrote {
+		l.catchUps++
+	}
+	if l.reads >= smallReads || l.catchUps == agingPeriod {
+		l.catchUps = 0
 		epoch = advance()
 		b = c.current.Load() // again, so that the instant follows the advance
 	}
@@ -80,24 +107,55 @@ func (l *log) load(c *cell) *box {
 
 // unchanged reports whether every cell that was read still holds its box.
 func (l *log) unchanged() bool {
-	for i := range l.entries {
-		if e := &l.entries[i]; e.read && e.cell.current.Load() != e.seen {
+	entries := l.entries
+	for i := range entries {
+		if e := &entries[i]; e.read && e.cell.current.Load() != e.seen {
 			return false
 		}
 	}
 	return true
 }
 
-func (l *log) write(i int, b *box) {
-	e := &l.entries[i]
-	if l.branches > 0 {
-		l.undo = append(l.undo, undo{i, e.written})
+// useShort is use for an ordinary run, and inlines. In any other it returns nil.
+func (l *log) useShort(c *cell) *entry {
+	for i := range l.short {
+		if e := &l.room[i%linearEntries]; e.cell == c {
+			return e
+		} else if e.cell == nil {
+			l.entries, l.used = l.entries[:i+1], int(i+1)
+			e.cell, e.used = c, true
+			return e
+		}
 	}
-	e.written = b
+	return nil
+}
+
+// use returns c's entry, which it adds if need be, and counts as used. Adding may
+// move the others.
+func (l *log) use(c *cell) *entry {
+	l.short = 0
+	if n := len(l.entries); n >= slowGrowth && n == cap(l.entries) && l.turn.Claiming() {
+		l.turn.Stretch()
+	}
+	e := l.find(c)
+	if !e.used {
+		e.used = true
+		if l.used++; l.turn.Claiming() {
+			l.turn.Cover(proc.Hide(c))
+		}
+	}
+	return e
+}
+
+func (l *log) write(e *entry, b *box) {
+	if l.branches > 0 {
+		l.undo, l.extras = append(l.undo, undo{l.place(e), e.written}), true
+	}
+	e.written, l.wrote = b, true
 }
 
 func (l *log) writes() bool {
-	for i := range l.entries {
+	for i := 0; l.wrote && i < len(l.entries); i++ {
 		if l.entries[i].written != nil {
 			return true
 		}
@@ -105,85 +163,83 @@ func (l *log) writes() bool {
 	return false
 }
 
-// commit makes the run's writes take effect, unless something that it read has changed.
-func (l *log) commit() bool {
-	if !l.writes() {
-		return true // it took effect at the invariant's instant
-	}
-	var few [4]lmcas.Record // on the stack, where they need no write barriers and no clearing
-	records := few[:0]
-	if len(l.entries) > len(few) {
-		records = l.takeRecords()
-	}
-	for i := range l.entries {
-		switch e := &l.entries[i]; {
-		case e.written != nil && e.read:
-			records = append(records, e.cell.current.Change(e.seen, e.written))
-		case e.written != nil:
-			records = append(records, e.cell.current.Change(e.cell.current.Load(), e.written))
-		case e.read: // without these, two transactions could each write what the other read
-			records = append(records, e.cell.current.Expect(e.seen))
+// words lists the cells for package wait: all, or only those that are written.
+func (l *log) words(onlyWritten bool) wait.Words {
+	return wait.Words{Len: len(l.entries), At: func(i int) uint64 {
+		if e := &l.entries[i]; e.written != nil || !onlyWritten {
+			return proc.Hide(e.cell)
 		}
-	}
-	if !lmcas.CompareAndSwap(records...) {
-		return false
-	}
-	time := now() // not before the commit, or a reader would take its boxes for older than they are
-	for i := range l.entries {
-		if e := &l.entries[i]; e.written != nil {
-			e.written.setStamp(time)
-		}
-	}
-	for i := range l.entries { // last, since an unstamped box costs large readers a check
-		if e := &l.entries[i]; e.written != nil {
-			e.cell.wake()
-		}
-	}
-	return true
+		return 0
+	}}
+}
+
+func (l *log) hasRead(address uint64) bool {
+	e := l.lookUp(address)
+	return e != nil && e.read
 }
 
 // capture starts the next run from a snapshot of the cells that this run and
 // the captured runs before it have named, in whatever order. Nothing that
 // happens to those can make that run stale.
 func (l *log) capture() {
-	cells := make([]*cell, 0, len(l.entries))
-	pointers := make([]*lmcas.Pointer[box], 0, len(l.entries))
+	if len(l.entries) > lmcas.MaxRecords {
+		l.dropUnused()
+	}
+	l.forget()
+	l.epoch = advance() // as late as can be, but before the snapshot
 	for i := range l.entries {
-		if e := &l.entries[i]; e.used || len(l.entries) <= lmcas.MaxRecords {
-			cells, pointers = append(cells, e.cell), append(pointers, &e.cell.current)
+		e := &l.entries[i]
+		*e = entry{cell: e.cell, seen: e.cell.current.Load(), captured: true}
+	}
+	l.captured, l.used = true, 0
+	// Boxes never come back, so if none has changed, all held between the two passes.
+	// That writes nothing, and under a claim it is enough.
+	for i := range l.entries {
+		if e := &l.entries[i]; e.cell.current.Load() != e.seen {
+			// Marking a long log costs more than waiting for a claim. The bound of k+2
+			// runs can spare one for each cell that is known already.
+			if l.captured = l.staleRuns+1 >= min(len(l.entries), patientRuns); l.captured {
+				l.captureAmongWriters()
+			}
+			return
 		}
 	}
-	l.reset()
-	for _, c := range cells {
-		i := l.use(c)
-		l.entries[i].used = false
+}
+
+func (l *log) captureAmongWriters() {
+	pointers := make([]*lmcas.Pointer[box], len(l.entries))
+	for i := range pointers {
+		pointers[i] = &l.entries[i].cell.current
 	}
-	l.used = 0
-	l.epoch, l.captured = advance(), true // as late as can be, but before the snapshot
+	l.epoch = advance()
 	for i, b := range lmcas.SnapshotPointers(nil, pointers...) {
-		l.entries[i].seen, l.entries[i].captured = b, true
+		l.entries[i].seen = b
 	}
+}
+
+// forget is reset for all but the entries.
+func (l *log) forget() {
+	if l.extras {
+		l.hooks, l.awaits, l.undo = emptied(l.hooks), emptied(l.awaits), emptied(l.undo)
+	}
+	l.progress = progress{}
 }
 
 // reset empties the log, and lets go of everything that it pointed to.
 func (l *log) reset() {
 	l.empty()
-	if len(l.hooks)+len(l.undo) > 0 {
-		l.hooks, l.undo = emptied(l.hooks), emptied(l.undo)
-	}
-	l.reads, l.captured, l.stale = 0, false, false
+	l.forget()
 }
 
 func emptied[E any](s []E) []E {
-	clear(s)
+	scratch.Clear(s)
 	return s[:0]
 }
 
-// release ends the transaction's use of l.
-func (l *log) release() {
-	l.reset()
-	l.shrink()
-	if max(cap(l.hooks), cap(l.undo)) > pooledLength {
-		l.hooks, l.undo = nil, nil
+// shrink lets go of an empty log's large buffers.
+func (l *log) shrink() {
+	l.giveBack()
+	if l.extras = false; max(cap(l.hooks), cap(l.awaits), cap(l.undo)) > pooledLength {
+		l.hooks, l.awaits, l.undo = nil, nil, nil
 	}
 }

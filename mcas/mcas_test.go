@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"testing"
+	"testing/synctest"
+	"unsafe"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -263,6 +265,11 @@ func TestMisusePanics(t *testing.T) {
 			{"nil hook", func() { tx.OnCommit(nil) }},
 			{"nil branch", func() { _ = tx.OrElse(nil) }},
 			{"nil transaction body", func() { _ = Atomically(nil) }},
+			{"after its body returned", func() { kept.Attempt() }},
+			{"after its body returned", func() { _, _ = v.Await(kept, positive) }},
+			{"nil function", func() { _, _ = v.Await(tx, nil) }},
+			{"nil function", func() { v.Modify(tx, nil) }},
+			{"nil transaction body", func() { _, _ = Do[int](t.Context(), nil) }},
 			{"nil Context", func() { _ = AtomicallyContext(noContext, nil) }},
 		} {
 			testutil.Panics(t, "mcas", c.cause, c.f)
@@ -296,4 +303,73 @@ func TestAllocationsAndRetention(t *testing.T) {
 		run(t, func(tx *Tx) { blob.Get(tx); blob.Set(tx, nil) })
 	})
 	runtime.KeepAlive(blob)
+}
+
+func TestDoReturnsOnlyACommittedResult(t *testing.T) {
+	v, problem := NewVar(1), errors.New("problem")
+	double := func(result error) func(*Tx) ([2]int, error) {
+		return func(tx *Tx) ([2]int, error) {
+			n := v.Modify(tx, func(n int) int { return 2 * n })
+			if tx.Attempt() == 1 && result == nil {
+				v.Store(5)
+			}
+			return [2]int{n, tx.Attempt()}, result
+		}
+	}
+	if got, err := Do(t.Context(), double(nil)); got != [2]int{10, 2} || err != nil {
+		t.Errorf("%v, %v", got, err)
+	}
+	if got, err := Do(t.Context(), double(problem)); got != [2]int{} || err != problem || v.Load() != 10 {
+		t.Errorf("%v, %v, and v is %d", got, err, v.Load())
+	}
+}
+
+func TestStatsCount(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		v, before := NewVar(0), ReadStats()
+		sleeper := start(t.Context(), is(v, 7))
+		_ = Atomically(func(*Tx) error { return errors.New("problem") })
+		other := NewVar(0)
+		run(t, func(tx *Tx) {
+			if v.Set(tx, 7+other.Get(tx)); tx.Attempt() == 1 {
+				other.Store(0)
+			}
+		})
+		<-sleeper
+		if got := ReadStats(); got != (Stats{before.Commits + 2, before.Conflicts + 1, before.Sleeps + 1}) {
+			t.Errorf("from %+v to %+v", before, got)
+		}
+	})
+}
+
+func TestNewVarFillsACacheLine(t *testing.T) {
+	var vars []*Var[int]
+	for range 1000 {
+		vars = append(vars, NewVar(0))
+		if address := uintptr(unsafe.Pointer(vars[len(vars)-1])); address%line != 0 {
+			t.Fatalf("a variable is at %#x, and so shares a line with what comes before", address)
+		}
+	}
+}
+
+func TestHugeTransactionLeavesNothingBehind(t *testing.T) {
+	vars := make([]Var[int], testutil.Scale(500_000))
+	for i := range vars {
+		vars[i].Store(0)
+	}
+	addOne := func(vars []Var[int]) {
+		run(t, func(tx *Tx) {
+			_ = tx.OrElse(func(tx *Tx) error {
+				for i := range vars {
+					vars[i].Set(tx, vars[i].Get(tx)+1)
+					tx.OnCommit(func() {})
+				}
+				return nil
+			})
+		})
+	}
+	before := testutil.LiveBytes()
+	addOne(vars)
+	testutil.ShedsDownTo(t, before+int64(len(vars)), func() { addOne(vars[:20]); addOne(vars[:200]) })
+	runtime.KeepAlive(vars)
 }

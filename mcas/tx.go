@@ -28,6 +28,9 @@ func (tx *Tx) open() *log {
 	return tx.log
 }
 
+// Attempt counts the runs of the body in this call of Atomically, from 1.
+func (tx *Tx) Attempt() int { return tx.open().runs }
+
 // OnCommit has hook run once, after the transaction has committed and before
 // Atomically returns. Hooks run in the order given, even if one panics. Those of
 // a discarded run or branch never run.
@@ -36,7 +39,7 @@ func (tx *Tx) OnCommit(hook func()) {
 	if hook == nil {
 		panic("mcas: nil hook passed to OnCommit")
 	}
-	l.hooks = append(l.hooks, hook)
+	l.hooks, l.extras = append(l.hooks, hook), true
 }
 
 // OrElse runs the branches in order until one does not return [ErrRetry], and

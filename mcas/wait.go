@@ -2,128 +2,184 @@ package mcas
 
 import (
 	"context"
+	"sync/atomic"
 
 	"github.com/lmcas/lmcas/internal/atom"
 	"github.com/lmcas/lmcas/internal/race"
 	"github.com/lmcas/lmcas/internal/sched"
+	"github.com/lmcas/lmcas/internal/wait"
 )
 
-// Waiting is hidden from the race detector, as package race describes: a waiter
+// A write wakes all of its cell's plain sleepers, but only the first of those that
+// Await a value and accept this one. That one holds the baton: whatever becomes of
+// it, it wakes the next that accepts what the cell then holds.
+//
+// Waiting is hidden from the race detector, as package race describes: a sleeper
 // learns nothing but through the cells, and tells later writers nothing.
 
-// A waiter is one sleep of one transaction, on all the cells that it read.
-type waiter struct {
+// A sleeper is one sleep of one transaction, on all the cells that it read.
+type sleeper struct {
+	ticket uint64        // from the transaction's first sleep; the lowest goes first
+	claim  *wait.Claim   // for its waker to post, if it is starving
 	signal chan struct{} // with room for one, so that waking never blocks
-	left   atom.Bool
+
+	// waker is nil until the sleep ends. Only whoever sets it may signal: the channel
+	// of a sleeper that has left may belong to a synctest bubble that has ended.
+	waker atom.Pointer[cell]
 }
 
-// A waitList is an immutable list of a cell's waiters. One that leaves stays in
-// it until half have, so that joining and leaving take constant time, amortized,
-// and the last to leave empties it.
-type waitList struct {
-	waiter *waiter
-	next   *waitList
-	length int
-	left   int // at least the number that have left
-}
+var (
+	tickets atomic.Uint64
+	nobody  = new(cell) // the waker of a sleeper that has left
+)
 
-// wait returns when a cell that the run read has been written, or ctx has ended.
-func (l *log) wait(ctx context.Context) {
-	// A writer that was slow to wake others can wake us for a write that we saw.
-	for l.unchanged() && ctx.Err() == nil {
-		race.Disable()
-		w := newWaiter()
-		l.eachRead(func(c *cell) { c.join(w) })
-		race.Enable()
-		if l.unchanged() { // after joining: a writer that we miss here finds us
-			w.sleep(ctx)
+// due reports whether a run that has retried should be made again.
+func (l *log) due() bool {
+	for i := range l.entries {
+		if e := &l.entries[i]; e.read {
+			if b := e.cell.current.Load(); b != e.seen && accepts(l.predicate(e), b) {
+				return true
+			}
 		}
-		race.Disable()
-		w.left.Store(true)
-		l.eachRead((*cell).leave)
-		race.Enable()
+	}
+	return false
+}
+
+// predicate returns nil if any write to e's cell wakes the run.
+func (l *log) predicate(e *entry) func(*box) bool {
+	if e.gotten {
+		return nil
+	}
+	return l.awaits[e.awaited-1]
+}
+
+// accepts takes a panic for a yes, so that the sleeper meets it in its own body.
+func accepts(ready func(*box) bool, b *box) (yes bool) {
+	if ready == nil {
+		return true
+	}
+	defer func() {
+		if recover() != nil {
+			yes = true
+		}
+	}()
+	return ready(b)
+}
+
+// sleep returns when the run is due, or ctx has ended.
+func (l *log) sleep(ctx context.Context) {
+	count(sleeps)
+	for due := false; !due && ctx.Err() == nil; {
+		s := l.newSleeper(l.turn.Sleeping(l.words(false)))
+		l.passBaton()
+		race.Release(s) // for whoever calls the predicates
+		l.eachRead(func(e *entry) { e.cell.join(s, l.predicate(e)) })
+		if !l.due() { // after joining: a writer that we miss here finds us
+			s.sleep(ctx)
+		}
+		waker := s.leave()
+		l.eachRead(func(e *entry) {
+			if e.cell.drop(s, e.gotten); e.cell == waker && !e.gotten {
+				l.baton = waker
+			}
+		})
+		race.Acquire(&s.signal)
+		l.turn.Woken()
+		// The value may be gone again; or a slow waker woke us for a write that we saw.
+		due = l.due()
 	}
 }
 
 //go:norace
-func newWaiter() *waiter { return &waiter{signal: make(chan struct{}, 1)} }
+func (l *log) newSleeper(claim *wait.Claim) *sleeper {
+	race.Disable()
+	defer race.Enable()
+	if l.ticket == 0 {
+		l.ticket = tickets.Add(1)
+	}
+	return &sleeper{ticket: l.ticket, claim: claim, signal: make(chan struct{}, 1)}
+}
 
-func (l *log) eachRead(f func(*cell)) {
+func (l *log) eachRead(f func(*entry)) {
 	for i := range l.entries {
 		if e := &l.entries[i]; e.read {
-			f(e.cell)
+			f(e)
 		}
 	}
 }
 
-func (w *waiter) sleep(ctx context.Context) {
+func (l *log) passBaton() {
+	if c := l.baton; c != nil {
+		l.baton = nil
+		c.wakeNext()
+	}
+}
+
+func (s *sleeper) sleep(ctx context.Context) {
 	if sched.Active() {
-		sched.Block(func() bool { return len(w.signal) > 0 || ctx.Err() != nil })
+		sched.Block(func() bool { return len(s.signal) > 0 || ctx.Err() != nil })
 	}
 	select {
-	case <-w.signal:
+	case <-s.signal:
 	case <-ctx.Done():
 	}
 }
 
-//go:norace
-func (list *waitList) with(w *waiter) *waitList {
-	if list == nil {
-		return &waitList{waiter: w, length: 1}
-	}
-	return &waitList{waiter: w, next: list, length: list.length + 1, left: list.left}
+// leave ends the sleep, and returns the cell that had ended it already, or nil.
+func (s *sleeper) leave() *cell {
+	race.Disable()
+	defer race.Enable()
+	return s.waker.Swap(nobody)
 }
 
-func (c *cell) join(w *waiter) {
-	for {
-		if list := c.waiters.Load(); c.waiters.CompareAndSwap(list, list.with(w)) {
-			return
-		}
-	}
-}
-
-// leave counts a waiter that has set its left flag.
+// wake reports whether s was still asleep. If it goes first, its claim is posted.
 //
 //go:norace
-func (c *cell) leave() {
-	for {
-		list := c.waiters.Load()
-		if list == nil {
-			return
-		}
-		var rest *waitList
-		if 2*(list.left+1) < list.length {
-			rest = &waitList{list.waiter, list.next, list.length, list.left + 1}
-		} else {
-			for at := list; at != nil; at = at.next {
-				if !at.waiter.left.Load() {
-					rest = rest.with(at.waiter)
-				}
-			}
-		}
-		if c.waiters.CompareAndSwap(list, rest) {
-			return
+func (s *sleeper) wake(from *cell, goesFirst bool) bool {
+	if !s.waker.CompareAndSwap(nil, from) {
+		return false
+	}
+	if goesFirst && s.claim != nil {
+		// We post and then look at the sleeper; it leaves and then looks at the board.
+		if s.claim.PostForSleeper(); s.waker.Load() == nobody {
+			s.claim.Withdraw()
 		}
 	}
+	sched.Point(sched.Store, s)
+	s.signal <- struct{}{}
+	return true
 }
 
-// wake follows every write. We write and then look for waiters; they join and
-// then look at the cell.
-func (c *cell) wake() {
+// hasSleepers follows every write. We write and then look for sleepers; they join
+// and then look at the cell.
+func (c *cell) hasSleepers() bool {
 	race.Disable()
-	if c.waiters.Load() != nil {
-		c.waiters.Swap(nil).signal()
-	}
+	found := c.sleepers.Load() != nil
 	race.Enable()
+	return found
 }
 
+// wake follows a write.
+//
 //go:norace
-func (list *waitList) signal() {
-	for ; list != nil; list = list.next {
-		sched.Point(sched.Store, list.waiter)
-		select {
-		case list.waiter.signal <- struct{}{}:
-		default:
-		}
+func (c *cell) wake() {
+	var plain *queue
+	c.edit(func(s sleepers) sleepers { plain, s.plain = s.plain, nil; return s })
+	race.Disable()
+	if starving := plain.mostStarved(); starving != nil {
+		starving.wake(c, true)
+	}
+	plain.each(func(at *queue) bool { at.wake(c, false); return true })
+	race.Enable()
+	c.wakeNext()
+}
+
+// wakeNext wakes the longest sleeper that awaits what c holds.
+func (c *cell) wakeNext() {
+	if awaiting := c.awaiting(); awaiting != nil {
+		b := c.current.Load()
+		race.Disable()
+		awaiting.each(func(at *queue) bool { return !at.accepts(b) || !at.wake(c, true) })
+		race.Enable()
 	}
 }

@@ -43,7 +43,7 @@ func start(ctx context.Context, body func(*Tx) error) <-chan error {
 func requireNoWaiters(t *testing.T, vars ...*Var[int]) {
 	t.Helper()
 	for i, v := range vars {
-		if v.c.waiters.Load() != nil {
+		if v.c.sleepers.Load() != nil {
 			t.Errorf("variable %d still has waiters", i)
 		}
 	}
@@ -99,8 +99,8 @@ func TestContextEndsTheWaitAndLeavesNoWaiter(t *testing.T) {
 			}
 			cancel()
 		}
-		if n := x.c.waiters.Load().length; n > 2 {
-			t.Errorf("%d waiters are listed for one", n)
+		if q := x.c.sleepers.Load().plain; q.older != nil || q.newer != nil {
+			t.Error("more than one sleeper is listed")
 		}
 		if x.Store(1); <-patient != nil {
 			t.Error("did not commit")
@@ -154,4 +154,33 @@ func TestTokenGoesRoundWithNoWakeUpLost(t *testing.T) {
 		}
 	})
 	requireNoWaiters(t, turn)
+}
+
+func TestSleeperOfAnEndedBubbleIsLeftAlone(t *testing.T) {
+	for _, body := range []func(*Var[int]) func(*Tx) error{
+		func(v *Var[int]) func(*Tx) error { return is(v, 1) },
+		func(v *Var[int]) func(*Tx) error {
+			return func(tx *Tx) error { _, err := v.Await(tx, positive); return err }
+		},
+	} {
+		v, before, results := NewVar(0), ReadStats().Sleeps, make(chan error)
+		for range 2 {
+			go func() { results <- Atomically(body(v)) }()
+		}
+		testutil.Eventually(t, "both sleep", func() bool { return ReadStats().Sleeps == before+2 })
+		for range 2 {
+			synctest.Test(t, func(t *testing.T) {
+				ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+				defer cancel()
+				if err := AtomicallyContext(ctx, body(v)); err != context.DeadlineExceeded {
+					t.Error(err)
+				}
+			})
+		}
+		v.Store(0)
+		synctest.Test(t, func(*testing.T) { v.Store(1) }) // a bubble may wake those outside
+		if err := errors.Join(<-results, <-results); err != nil {
+			t.Error(err)
+		}
+	}
 }

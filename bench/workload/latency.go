@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/lmcas/lmcas"
+	"github.com/lmcas/lmcas/mcas"
 )
 
 // An updater adds one to two shared words, calling between after it has read them.
@@ -22,6 +23,19 @@ func lmcasUpdater() updater {
 	return updater{func(between func()) {
 		lmcas.Update([]*lmcas.Uint64{words.at(0), words.at(1)}, func(v []uint64) bool { between(); v[0]++; v[1]++; return true })
 	}, func() uint64 { return sumWords(words) }}
+}
+
+//go:noinline
+func mcasUpdater() updater {
+	vars := newVars(2)
+	return updater{func(between func()) {
+		atomically(func(tx *mcas.Tx) {
+			a, b := vars[0].Get(tx), vars[1].Get(tx)
+			between()
+			vars[0].Set(tx, a+1)
+			vars[1].Set(tx, b+1)
+		})
+	}, func() uint64 { return sumVars(vars) }}
 }
 
 //go:noinline
@@ -124,8 +138,9 @@ func latencyCases(Grid) (cases []Case) {
 			ratios = append(ratios, Ratio{Ours: "lmcas", Baseline: "one mutex", Metric: p.unit})
 		}
 		ratios[len(ratios)-1].Target = c.target
+		ratios = append(ratios, Ratio{Ours: "mcas", Baseline: "one mutex", Metric: "p99-ns"})
 		cases = append(cases, Case{Name: c.name, Longer: 4, Ratios: ratios,
-			Contestants: []Contestant{c.pace.latency("lmcas", lmcasUpdater), c.pace.latency("one mutex", lockedUpdater)}})
+			Contestants: []Contestant{c.pace.latency("lmcas", lmcasUpdater), c.pace.latency("mcas", mcasUpdater), c.pace.latency("one mutex", lockedUpdater)}})
 	}
 	return cases
 }

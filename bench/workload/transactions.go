@@ -56,6 +56,40 @@ func incrementing(name string, goroutines, k int) Contestant {
 }
 
 //go:noinline
+func transferring(goroutines int) Contestant {
+	return throughput("mcas", goroutines, func() state {
+		vars := newVars(2)
+		a, b := vars[0], vars[1]
+		transfer := func(tx *mcas.Tx) error {
+			a.Set(tx, a.Get(tx)+1)
+			b.Set(tx, b.Get(tx)+1)
+			return nil
+		}
+		return state{only(func(n int) {
+			for range n {
+				_ = mcas.Atomically(transfer) // an error would show in the sum
+			}
+		}), counted(2, func() uint64 { return sumVars(vars) })}
+	})
+}
+
+// sharingASetting has each goroutine add one shared variable to one of its own.
+//
+//go:noinline
+func sharingASetting(goroutines int) Contestant {
+	return throughput(crowd(goroutines), goroutines, func() state {
+		setting, own := mcas.NewVar[uint64](1), newVars(goroutines)
+		return state{func(id int) worker {
+			return func(n int) {
+				for v := own[id]; n > 0; n-- {
+					atomically(func(tx *mcas.Tx) { v.Set(tx, v.Get(tx)+setting.Get(tx)) })
+				}
+			}
+		}, counted(1, func() uint64 { return sumVars(own) })}
+	})
+}
+
+//go:noinline
 func incrementingSTM(goroutines int) Contestant {
 	return throughput("anacrolix/stm", goroutines, func() state {
 		a, b := stm.NewVar(uint64(0)), stm.NewVar(uint64(0))
@@ -104,9 +138,9 @@ func transactionCases(Grid) (cases []Case) {
 		cases = append(cases, Case{
 			Name: fmt.Sprintf("2 variables, %s", crowd(goroutines)),
 			Contestants: []Contestant{
-				incrementing("mcas", goroutines, 2), incrementingSTM(goroutines), transfer{goroutines: goroutines, words: 2, k: 2}.oneMutex(),
+				transferring(goroutines), incrementingSTM(goroutines), throughput("mutex per word", goroutines, func() state { return lockWords(2) }),
 			},
-			Ratios: []Ratio{{Ours: "mcas", Baseline: "anacrolix/stm", Target: 0.25}, {Ours: "mcas", Baseline: "one mutex"}},
+			Ratios: against("mcas", "anacrolix/stm", "mutex per word"),
 		})
 	}
 	two := func(name string, target float64, ours, baseline Contestant) Case {
@@ -117,6 +151,6 @@ func transactionCases(Grid) (cases []Case) {
 		two("reading 4 variables", 1/1.8, summing("2 goroutines", 2, 4, 0), summing("1 goroutine", 1, 4, 0)),
 		two("reading many", 15, summing("10,000 variables", 1, 10_000, 0), summing("1,000 variables", 1, 1000, 0)),
 		two("writing many", 15, incrementing("10,000 variables", 1, 10_000), incrementing("1,000 variables", 1, 1000)),
-		two("reading 1,000", 0, summing("beside a busy writer", 1, 1000, 1), summing("alone", 1, 1000, 0)),
+		two("sharing a setting", 0, sharingASetting(2), sharingASetting(1)),
 	)
 }

@@ -33,6 +33,7 @@ var Experiments = []Experiment{
 	{"hp", "Hazard pointers and their containers", "", 0, hazardCases},
 	{"deque", "Deques", "", 0, dequeCases},
 	{"mcas", "Transactions", "", 0, transactionCases},
+	{"fairness", "Long and short transactions together", "", 0, fairnessCases},
 }
 
 // A Grid is the sizes at which the experiments that have an axis run.
@@ -64,7 +65,7 @@ type Case struct {
 
 // A Ratio is one contestant's figure over another's, so lower is better.
 type Ratio struct {
-	Ours, Baseline string
+	Ours, Baseline string  // with no baseline, it is just our figure
 	Target         float64 // at most, if not 0
 	Metric         string  // Time, if empty
 }

@@ -149,6 +149,20 @@ func Freed(t testing.TB, name string, use func(*Blob)) {
 	}
 }
 
+// ShedsDownTo checks that the heap falls to most bytes within a few collections,
+// though small is called before each.
+func ShedsDownTo(t testing.TB, most int64, small func()) {
+	t.Helper()
+	var stats runtime.MemStats
+	for range 5 {
+		small()
+		runtime.GC()
+	}
+	if runtime.ReadMemStats(&stats); int64(stats.HeapAlloc) > most+1<<20 {
+		t.Errorf("%d KiB too many survive", (int64(stats.HeapAlloc)-most)>>10)
+	}
+}
+
 // LiveBytes returns the size of the heap after a collection.
 func LiveBytes() int64 {
 	runtime.GC()

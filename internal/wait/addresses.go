@@ -1,45 +1,49 @@
 package wait
 
 import (
-	"math/bits"
 	"sync/atomic"
 
 	"github.com/lmcas/lmcas/internal/scratch"
 )
 
-// An addresses is a set that one goroutine adds to while others search it: a hash
-// table by open addressing, at most half full. The zero value is empty.
+// An addresses is a set that one goroutine adds to while others search it. It is a
+// Bloom filter, so it may seem to hold more than it does: at most one address in a
+// hundred while it has up to 20,000, and one in ten at 200,000. The zero
+// value is empty.
 type addresses struct {
-	table atomic.Pointer[[]atomic.Uint64] // a power of two long; 0 is an empty place
+	small [2 * fewAddresses / 8]atomic.Uint64 // for the first few
+	large atomic.Pointer[largeFilter]         // for the rest
 	count int
-	small *[]atomic.Uint64 // kept from claim to claim
 }
 
-// smallTable holds the 128 words of an Update that must not allocate.
-const smallTable = 256
+// fewAddresses is the most words of an Update that must not allocate.
+const fewAddresses = 128
 
-// find returns where address is, or else where it belongs. It returns nil only if
-// the table is being emptied and filled again under it.
-func find(table []atomic.Uint64, address uint64) *atomic.Uint64 {
-	mask := uint64(len(table) - 1)
-	first := address * 0x9E3779B97F4A7C15 >> bits.LeadingZeros64(mask)
-	for i := range uint64(len(table)) {
-		place := &table[(first+i)&mask]
-		if held := place.Load(); held == address || held == 0 {
-			return place
-		}
-	}
-	return nil
+type largeFilter [1 << 14]atomic.Uint64
+
+var largeFilters scratch.LargePool[largeFilter]
+
+// bitsOf returns the word of a filter that stands for address, and its three bits there.
+func bitsOf(filter []atomic.Uint64, address uint64) (*atomic.Uint64, uint64) {
+	hash := address * 0x9E3779B97F4A7C15
+	hash = (hash ^ hash>>32) * 0x9E3779B97F4A7C15
+	return &filter[hash>>48&uint64(len(filter)-1)], 1<<(hash>>42%64) | 1<<(hash>>36%64) | 1<<(hash>>30%64)
 }
 
-//go:norace
+func has(filter []atomic.Uint64, address uint64) bool {
+	word, bits := bitsOf(filter, address)
+	return word.Load()&bits == bits
+}
+
+func (a *addresses) has(address uint64) bool {
+	large := a.large.Load()
+	return has(a.small[:], address) || large != nil && has(large[:], address)
+}
+
 func (a *addresses) meet(words Words) bool {
-	table := a.table.Load()
-	for i := 0; table != nil && i < words.Len; i++ {
-		if address := words.At(i); address != 0 {
-			if place := find(*table, address); place != nil && place.Load() == address {
-				return true
-			}
+	for i := range words.Len {
+		if address := words.At(i); address != 0 && a.has(address) {
+			return true
 		}
 	}
 	return false
@@ -47,48 +51,38 @@ func (a *addresses) meet(words Words) bool {
 
 //go:norace
 func (a *addresses) add(address uint64) {
-	table := a.table.Load()
-	if table == nil || 2*a.count >= len(*table) {
-		table = a.grow(4 * a.count)
+	if address == 0 || a.has(address) {
+		return
 	}
-	if place := find(*table, address); address != 0 && place.Load() == 0 {
-		place.Store(address)
-		a.count++
-	}
-}
-
-// grow makes room for n addresses.
-//
-//go:norace
-func (a *addresses) grow(n int) *[]atomic.Uint64 {
-	if a.small == nil {
-		a.small = new(make([]atomic.Uint64, smallTable))
-	}
-	old, table := a.table.Load(), a.small
-	if old != nil && 2*n <= len(*old) {
-		return old
-	}
-	if 2*n > smallTable {
-		table = new(make([]atomic.Uint64, scratch.Room(2*n)))
-	}
-	for i := 0; old != nil && i < len(*old); i++ {
-		if address := (*old)[i].Load(); address != 0 {
-			find(*table, address).Store(address)
+	filter := a.small[:]
+	if a.count++; a.count > fewAddresses {
+		large := a.large.Load()
+		if large == nil {
+			if large = largeFilters.Get(1); large == nil {
+				large = new(largeFilter)
+			}
+			a.large.Store(large)
 		}
+		filter = large[:]
 	}
-	a.table.Store(table)
-	return table
+	word, bits := bitsOf(filter, address)
+	word.Or(bits)
 }
 
-// empty also lets go of a large table.
-//
 //go:norace
 func (a *addresses) empty() {
-	if a.count = 0; a.table.Swap(nil) != nil {
-		for i := range *a.small {
-			if place := &(*a.small)[i]; place.Load() != 0 {
-				place.Store(0)
-			}
+	a.count = 0
+	empty(a.small[:])
+	if large := a.large.Swap(nil); large != nil {
+		empty(large[:])
+		largeFilters.Put(1, large)
+	}
+}
+
+func empty(filter []atomic.Uint64) {
+	for i := range filter {
+		if filter[i].Load() != 0 {
+			filter[i].Store(0)
 		}
 	}
 }

@@ -23,8 +23,11 @@ type Claim struct {
 	until atomic.Int64
 	words addresses
 
-	scope   proc.Scope  // the claimant's run
-	spoiled atomic.Bool // by a write from inside that run
+	scope proc.Scope // the claimant's run
+
+	// These belong to that run's goroutine.
+	hasRead func(address uint64) bool
+	spoiled bool // by a write from inside the run
 }
 
 type boardType struct {
@@ -34,7 +37,7 @@ type boardType struct {
 	_      cpu.CacheLinePad
 
 	// rested is when the next claim may begin. Each one that ends puts this off by
-	// as long as it lasted, which leaves other writers at least a third of the time.
+	// twice as long as it lasted, which leaves other writers most of the time.
 	rested atomic.Int64
 	_      cpu.CacheLinePad
 }
@@ -52,16 +55,15 @@ func Quiet() bool {
 // remaining returns the time until then, if that is in the near future, and otherwise
 // 0. Under purego, a synctest bubble's times are decades from everyone else's.
 func remaining(then, time int64) int64 {
-	if left := then - time; left > 0 && left <= 2*longestClaim {
+	if left := then - time; left > 0 && left <= longestClaim {
 		return left
 	}
 	return 0
 }
 
-// napUntil waits for done, or the deadline, or as long as a claim can last.
+// napUntil waits for done, or the deadline.
 func napUntil(deadline func() int64, done func() bool) {
-	limit := now() + longestClaim
-	for naps := 0; naps < mostNaps && !done() && remaining(min(deadline(), limit), now()) > 0; naps++ {
+	for naps := 0; naps < mostNaps && !done() && remaining(deadline(), now()) > 0; naps++ {
 		if machine.Pause(napPauses); naps >= patientNaps {
 			runtime.Gosched() // the claimant may need this processor
 		}
@@ -95,7 +97,7 @@ func (c *Claim) remove(place int) {
 		board.count.Add(-1)
 		time := now()
 		lasted := min(max(min(time, c.until.Load())-c.start.Load(), 0), longestClaim)
-		board.rested.Store(time + min(remaining(board.rested.Load(), time)+lasted, longestClaim))
+		board.rested.Store(time + min(remaining(board.rested.Load(), time)+2*lasted, longestRest))
 	}
 }
 
@@ -109,10 +111,13 @@ func (c *Claim) place() int {
 	return -1
 }
 
-func (c *Claim) withdraw() {
+// Withdraw takes c off the board, if it is there.
+func (c *Claim) Withdraw() {
+	race.Disable()
 	if place := c.place(); place >= 0 {
 		c.remove(place)
 	}
+	race.Enable()
 }
 
 // Words lists the addresses of n words, by index. A zero stands for none.
@@ -122,14 +127,14 @@ type Words struct {
 }
 
 // StandBack comes before a write to the words, and returns when no claim is in its
-// way, or after the longest that one can last. A writer with a claim of its own
+// way, or after longestWait. A writer with a claim of its own
 // passes that, and otherwise nil.
 //
 //go:norace
 func StandBack(own *Claim, words Words) (waited bool) {
 	race.Disable()
 	defer race.Enable()
-	limit := now() + longestClaim
+	limit := now() + longestWait
 	for i := range board.claims {
 		c := board.claims[i].Load()
 		switch {
@@ -139,12 +144,14 @@ func StandBack(own *Claim, words Words) (waited bool) {
 				c.remove(i)
 			}
 		case c.scope.Inside(1 << 20):
-			c.spoiled.Store(true) // and waiting for ourselves would not help
-		case own == nil || c.age.Load() < own.age.Load():
+			for j := range words.Len { // and waiting for ourselves would not help
+				c.spoiled = c.spoiled || c.hasRead(words.At(j))
+			}
+		case own == nil || c.Older(own):
 			start := c.start.Load()
 			gone := func() bool { return board.claims[i].Load() != c || c.start.Load() != start }
 			napUntil(func() int64 { return min(c.until.Load(), limit) }, gone)
-			if waited = true; !gone() {
+			if waited = true; !gone() && remaining(c.until.Load(), now()) == 0 {
 				c.remove(i)
 			}
 		}
@@ -159,9 +166,9 @@ func (c *Claim) PostForSleeper() {
 	race.Enable()
 }
 
-// Older reports whether c, which may be nil, goes before other, which may be too.
+// Older reports whether c goes before other.
 func (c *Claim) Older(other *Claim) bool {
 	race.Disable()
 	defer race.Enable()
-	return c != nil && (other == nil || c.age.Load() < other.age.Load())
+	return c.age.Load() < other.age.Load()
 }

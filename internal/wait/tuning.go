@@ -43,11 +43,16 @@ const (
 	fewLosses, manyLosses = 3, 6
 	starvingTime          = int64(time.Millisecond)
 
-	// A claim holds others back for twice the claimant's run, within these limits. A
-	// sleeper's lasts long enough for it to wake.
+	// A claim lasts for twice the claimant's run, from shortestClaim up to longestWait,
+	// and a sleeper's long enough for it to wake. A run that shows progress can stretch
+	// it to longestClaim, but no one write waits for more than longestWait.
 	shortestClaim = int64(10 * time.Microsecond)
 	sleepersClaim = int64(time.Millisecond)
-	longestClaim  = int64(10 * time.Millisecond)
+	longestWait   = int64(10 * time.Millisecond)
+	longestClaim  = 4 * longestWait
+
+	// longestRest is the most that one claim puts off the next.
+	longestRest = 2 * longestWait
 
 	// forgottenClaim is how long after its end a claim that is in nobody's way is removed.
 	forgottenClaim = int64(time.Second)

@@ -25,6 +25,8 @@ const (
 	starvingTime           = 0
 	shortestClaim          = 4
 	sleepersClaim          = 4
+	longestWait            = 4
+	longestRest            = 4
 	longestClaim           = 4
 	forgottenClaim         = 1 << 20
 	napPauses, patientNaps = 1, 1 << 30

@@ -11,22 +11,24 @@ import "github.com/lmcas/lmcas/internal/race"
 // that starves claims its words, and other writers stand back.
 type Turn struct {
 	wins   int // calls since the last loss, up to chanceWins
-	losses int // in this call
+	losses int // in this call, since it last slept
+	sleeps int // in this call
 
 	backoff Backoff
-	since   int64 // this call's first loss
+	since   int64 // this call's first loss or sleep
 	started int64 // its latest run's start
 	longest int64 // of its runs
 
 	claim  *Claim // this call's, if it has ever starved
 	spare  *Claim // from an earlier call
 	posted bool   // claim has been put on the board for the latest run
+	chosen bool   // by the writer that ended its sleep
 	covers int    // calls of Cover
 }
 
 // End ends a call, whether it has won or given up.
 func (t *Turn) End() {
-	if t.losses > 0 {
+	if t.losses|t.sleeps != 0 {
 		t.reset()
 	} else if t.wins < chanceWins {
 		t.wins++
@@ -46,9 +48,7 @@ func (t *Turn) reset() {
 
 func (t *Turn) withdraw() {
 	if t.posted {
-		race.Disable()
-		t.claim.withdraw()
-		race.Enable()
+		t.claim.Withdraw()
 		t.posted = false
 	}
 }
@@ -64,25 +64,26 @@ func (t *Turn) StandBack(words Words) {
 	}
 }
 
-// count counts a loss, and reports whether the call is starving.
-func (t *Turn) count() (time int64, starving bool) {
-	time = now()
-	if t.losses++; t.losses == 1 {
+// count adds one to losses or sleeps, and reports whether the call is starving.
+func (t *Turn) count(setbacks *int) (starving bool) {
+	time := now()
+	if t.losses|t.sleeps == 0 {
 		t.since, t.backoff.pauses = time, turnBackoff/2
 	} else {
 		t.longest = max(t.longest, time-t.started)
 	}
-	return time, t.losses >= manyLosses || t.losses >= fewLosses && time-t.since >= starvingTime
+	*setbacks++
+	return *setbacks >= manyLosses || *setbacks >= fewLosses && time-t.since >= starvingTime
 }
 
 // Lost follows a run that used the words and came to nothing, and returns when it
 // is time for the next.
 func (t *Turn) Lost(words Words) {
 	chance := t.wins == chanceWins
-	time, starving := t.count()
+	starving := t.count(&t.losses)
 	switch t.wins = 0; {
 	case starving:
-		t.starve(time, words)
+		t.starve(words)
 	case !chance:
 		t.backoff.Wait()
 	}
@@ -98,24 +99,24 @@ func (t *Turn) cover(words Words) {
 	}
 	race.Disable()
 	t.claim.age.Store(t.since)
-	t.claim.words.grow(words.Len)
 	for i := range words.Len {
 		t.claim.words.add(words.At(i))
 	}
 	race.Enable()
 }
 
-func (t *Turn) starve(time int64, words Words) {
+func (t *Turn) starve(words Words) {
 	t.withdraw()
 	t.cover(words)
 	race.Disable()
 	defer race.Enable()
 	// Runs are wasted while the board rests. But its rest may follow a stranger's long
 	// claim, so wait no longer than this call has taken already.
-	limit := time + (time - t.since)
-	napUntil(func() int64 { return min(board.rested.Load(), limit) }, func() bool { return false })
-	if t.posted = t.claim.post(min(max(2*t.longest, shortestClaim), longestClaim)); t.posted {
-		Until(Patience, func() bool { return false }) // for writers that have just looked at the board
+	time := now()
+	limit := time + min(time-t.since, longestRest)
+	napUntil(func() int64 { return min(board.rested.Load(), limit) }, never)
+	if t.posted = t.claim.post(min(max(2*t.longest, shortestClaim), longestWait)); t.posted {
+		Until(Patience, never) // for writers that have just looked at the board
 	} else {
 		t.backoff.Wait()
 	}
@@ -124,41 +125,50 @@ func (t *Turn) starve(time int64, words Words) {
 // Claiming reports whether the run that is starting has a claim.
 func (t *Turn) Claiming() bool { return t.posted }
 
-// mostCovered is where Cover stops adding words, which would slow a long run down.
-// Any writer that is in its way often will by then have met one of them.
-const mostCovered = 4096
-
 // Cover adds a word to that claim, before the run reads it. A run that goes on
 // finding words is longer than the last, and so its claim grows longer too.
 func (t *Turn) Cover(address uint64) {
 	race.Disable()
 	c := t.claim
-	if c.words.count < mostCovered {
-		c.words.add(address)
-	}
+	c.words.add(address)
 	if t.covers++; t.covers%32 == 0 {
-		start := c.start.Load()
-		c.until.Store(max(c.until.Load(), start+min(2*(now()-start), longestClaim)))
+		t.stretch(now() - c.start.Load())
 	}
 	race.Enable()
 }
 
-// Watch makes a run that has a claim, and reports whether the run itself wrote to
-// one of the claimed words.
-func (t *Turn) Watch(run func()) (spoiled bool) {
-	t.claim.scope.Run(run)
+// Stretch is for a run with a claim that is about to allocate much memory.
+func (t *Turn) Stretch() {
 	race.Disable()
-	defer race.Enable()
-	return t.claim.spoiled.Swap(false)
+	t.stretch(longestWait)
+	race.Enable()
+}
+
+func (t *Turn) stretch(by int64) {
+	c := t.claim
+	c.until.Store(max(c.until.Load(), min(now()+min(by, longestWait), c.start.Load()+longestClaim)))
+}
+
+// Watch makes a run that has a claim, and reports whether the run itself wrote to a
+// word of which hasRead said yes. That is called only on the run's goroutine.
+//
+//go:norace
+func (t *Turn) Watch(run func(), hasRead func(address uint64) bool) (spoiled bool) {
+	c := t.claim
+	c.hasRead, c.spoiled = hasRead, false
+	c.scope.Run(run)
+	c.hasRead = nil
+	return c.spoiled
 }
 
 // Sleeping comes before a call sleeps until one of the words is written. If it has
 // been woken in vain too often, Sleeping returns a claim for its waker to post.
 func (t *Turn) Sleeping(words Words) *Claim {
-	if t.posted { // a claim did not help, so it goes to the back
+	if t.withdraw(); t.chosen { // going first did not help, so it goes to the back
 		t.reset()
 	}
-	if _, starving := t.count(); !starving {
+	starving := t.count(&t.sleeps)
+	if t.losses = 0; !starving {
 		return nil
 	}
 	t.cover(words)
@@ -170,5 +180,8 @@ func (t *Turn) Woken() {
 	race.Disable()
 	t.posted = t.claim != nil && t.claim.place() >= 0
 	race.Enable()
+	t.chosen = t.posted
 	t.started, t.backoff = now(), Backoff{pauses: turnBackoff / 2}
 }
+
+func never() bool { return false }

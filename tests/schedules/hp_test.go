@@ -115,6 +115,16 @@ func TestHazardPointers(t *testing.T) {
 			cell := hp.NewCell(w.domain, w.make(), w.reclaim)
 			return []func(){func() { cell.Read(use) }, func() { cell.Store(w.make()); cell.Store(nil) }}
 		},
+		"cell, trapped": func(w *world) []func() {
+			cell := hp.NewCell(w.domain, w.make(), w.reclaim)
+			cell.Read(use) // so that the reads below use the home slot
+			return []func(){func() { cell.Read(use) }, func() { cell.Store(w.make()); cell.Store(w.make()); cell.Store(nil) }}
+		},
+		"a callback retires": func(w *world) []func() {
+			w.domain = hp.NewDomain(hp.WithThreshold(9, 0))
+			hp.Retire(w.domain, w.make(), func(r *resource) { w.reclaim(r); w.replace() })
+			return []func(){w.read, func() { w.domain.Reclaim() }}
+		},
 		"two writers": func(w *world) []func() { return []func(){w.read, w.replace, w.replace} },
 		"reclaim":     func(w *world) []func() { return []func(){w.read, w.replace, func() { w.domain.Reclaim() }} },
 		"slots beyond the cache": func(w *world) []func() {
@@ -141,7 +151,8 @@ func TestHazardPointers(t *testing.T) {
 			preemptions = 2
 		}
 		t.Run(name, func(t *testing.T) { schedtest.Explore(t, p, preemptions) })
-		p.Spare = true
+		p.Kernel.Fences = true
+		t.Run(name+" unfenced", func(t *testing.T) { schedtest.Explore(t, p, 2) })
 		t.Run(name+" frozen", func(t *testing.T) { schedtest.Freeze(t, p) })
 	}
 }
@@ -164,4 +175,57 @@ func TestFrozenThreadHoldsBackFewObjects(t *testing.T) {
 			}}, victim)
 		})
 	}
+}
+
+// Nothing but the timer reclaims here, and it may fire at any step.
+func TestTimerMissesNothing(t *testing.T) {
+	for name, rival := range map[string]func(*world){
+		"rings":    func(*world) { sched.RingTimer() },
+		"reclaims": func(w *world) { w.domain.Reclaim() },
+		"retires":  (*world).replace,
+	} {
+		t.Run(name, func(t *testing.T) {
+			schedtest.Explore(t, schedtest.Program{New: func() schedtest.Case {
+				w := newWorld()
+				w.domain = hp.NewDomain(hp.WithThreshold(9, 0))
+				w.replace()
+				return schedtest.Case{Threads: []func(){w.replace, func() { rival(w) }}, Check: func() error {
+					for sched.RingTimer() {
+					}
+					if pending := w.domain.Stats().Pending; pending != 0 {
+						return fmt.Errorf("%d objects are retired, and no timer is set", pending)
+					}
+					return w.err
+				}}
+			}}, 3)
+		})
+	}
+}
+
+// Two scans race to answer one trap, or a slow one comes to the reader's next.
+func TestTrap(t *testing.T) {
+	p := schedtest.Program{New: func() schedtest.Case {
+		w := newWorld()
+		cell := hp.NewCell(w.domain, w.make(), w.reclaim)
+		store := func() { cell.Store(w.make()) }
+		threads := []func(){func() { cell.Read(use); cell.Read(use) }, store, store, func() { store(); store() }}
+		return schedtest.Case{Threads: threads, Check: func() error { cell.Store(nil); return w.check() }}
+	}}
+	p.Script = []schedtest.Stage{
+		{Thread: 0, Until: schedtest.Before(sched.Store, "protect")}, {Thread: 1},
+		{Thread: 0, Until: schedtest.Before(sched.Load, "Trap"), Skip: 1},
+		{Thread: 2, Until: schedtest.Before(sched.Modify, "read")},
+	}
+	schedtest.Explore(t, p, 2)
+	p.Script = append(p.Script, schedtest.Stage{Thread: 0, Until: schedtest.Before(sched.Store, "protect")},
+		schedtest.Stage{Thread: 3, Until: schedtest.Before(sched.Load, "retire")})
+	schedtest.Explore(t, p, 2)
+}
+
+func TestCellReadIsWaitFree(t *testing.T) {
+	schedtest.Harass(t, 40, func() (victim, rival func()) {
+		w := newWorld()
+		cell := hp.NewCell(w.domain, w.make(), w.reclaim)
+		return func() { cell.Read(use) }, func() { cell.Store(w.make()) }
+	})
 }

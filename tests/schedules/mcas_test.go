@@ -6,9 +6,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/lmcas/lmcas/internal/sched"
+	"github.com/lmcas/lmcas/internal/wait"
 	"github.com/lmcas/lmcas/mcas"
 	"github.com/lmcas/lmcas/tests/internal/objects"
 	"github.com/lmcas/lmcas/tests/internal/schedtest"
@@ -21,21 +23,28 @@ func TestTransactions(t *testing.T) {
 	}
 	store := func(v string, value int) op { return op{Method: "store", Write: v, Value: value} }
 	for name, threads := range map[string][][]op{
-		"increments":    {{commit("0", "0", 1)}, {commit("0", "0", 1)}},
-		"write skew":    {{commit("01", "0", 1)}, {commit("01", "1", 1)}},
-		"blind writes":  {{commit("", "01", 2)}, {commit("", "10", 3), {Method: "load", Write: "0"}}},
-		"small reader":  {{commit("01", "", 0)}, {store("0", 2), store("1", 2)}},
-		"large reader":  {{commit("0123", "", 0)}, {commit("", "03", 2), commit("", "23", 3)}},
-		"newer twice":   {{commit("0123", "", 0)}, {commit("", "23", 2), commit("", "23", 3)}},
-		"failing body":  {{{Method: "fail", Read: "012", Write: "0"}}, {commit("0", "02", 1)}},
-		"branches":      {{{Method: "orelse", Read: "01", Write: "1"}}, {commit("1", "0", 1)}},
-		"two readers":   {{commit("012", "", 0)}, {commit("210", "", 0)}, {commit("", "02", 2)}},
-		"three writers": {{commit("0", "1", 1)}, {commit("1", "2", 1)}, {commit("2", "0", 1)}},
+		"increments":             {{commit("0", "0", 1)}, {commit("0", "0", 1)}},
+		"write skew":             {{commit("01", "0", 1)}, {commit("01", "1", 1)}},
+		"blind writes":           {{commit("", "01", 2)}, {commit("", "10", 3), {Method: "load", Write: "0"}}},
+		"small reader":           {{commit("01", "", 0)}, {store("0", 2), store("1", 2)}},
+		"large reader":           {{commit("0123", "", 0)}, {commit("", "03", 2), commit("", "23", 3)}},
+		"newer twice":            {{commit("0123", "", 0)}, {commit("", "23", 2), commit("", "23", 3)}},
+		"crossed checks":         {{commit("01", "0", 1)}, {commit("10", "1", 1), commit("01", "", 0)}},
+		"a check is overwritten": {{commit("01", "0", 1)}, {store("1", 3), {Method: "load", Write: "0"}}},
+		"two checks":             {{commit("012", "0", 1)}, {store("1", 3), store("2", 3), {Method: "load", Write: "0"}}},
+		"failing body":           {{{Method: "fail", Read: "012", Write: "0"}}, {commit("0", "02", 1)}},
+		"branches":               {{{Method: "orelse", Read: "01", Write: "1"}}, {commit("1", "0", 1)}},
+		"two readers":            {{commit("012", "", 0)}, {commit("210", "", 0)}, {commit("", "02", 2)}},
+		"three writers":          {{commit("0", "1", 1)}, {commit("1", "2", 1)}, {commit("2", "0", 1)}},
 	} {
 		ops := schedtest.Ops[op]{Before: []op{commit("", "0123", 1)}, Threads: threads, After: []op{commit("0123", "", 0)}}
 		p := schedtest.Linearizable(objects.Vars, ops, nothingRetired)
-		t.Run(name, func(t *testing.T) { schedtest.Explore(t, p, 5-len(threads)) })
-		t.Run(name+" frozen", func(t *testing.T) { schedtest.Freeze(t, p) })
+		for _, s := range bothPaths {
+			if s == twoK || !strings.Contains(name, "reader") {
+				t.Run(name+" "+s.name, func(t *testing.T) { schedtest.Explore(t, s.apply(p), 5-len(threads)) })
+				t.Run(name+" frozen "+s.name, func(t *testing.T) { schedtest.Freeze(t, s.apply(p)) })
+			}
+		}
 	}
 	t.Run("sampled", func(t *testing.T) { sample(t, objects.Vars, 300, nothingRetired) })
 }
@@ -91,6 +100,108 @@ func TestBodiesSeeOnlyRealStates(t *testing.T) {
 				}
 				return schedtest.Case{Threads: threads, Check: func() error { return problem }}
 			}}, c.preemptions)
+		})
+	}
+}
+
+// The reader is made to start a run from a snapshot of variables 0, 1 and 3. That run
+// then meets variable 2, which is newer, between two that it has captured.
+func TestCapturedRunThatFindsANewVariable(t *testing.T) {
+	schedtest.Explore(t, schedtest.Program{New: func() schedtest.Case {
+		vars := make([]mcas.Var[int], 4)
+		set := func(value int, which ...int) {
+			must(mcas.Atomically(func(tx *mcas.Tx) error {
+				for _, i := range which {
+					vars[i].Set(tx, value)
+				}
+				return nil
+			}))
+		}
+		var problem error
+		read := func() {
+			must(mcas.Atomically(func(tx *mcas.Tx) error {
+				if vars[0].Get(tx); tx.Attempt() == 1 {
+					vars[1].Get(tx)
+					set(0, 0, 3)
+					vars[3].Get(tx) // which is stale
+				}
+				if a, b := vars[2].Get(tx), vars[1].Get(tx); a != b {
+					problem = fmt.Errorf("a body saw %d beside %d", a, b)
+				}
+				return nil
+			}))
+		}
+		return schedtest.Case{Threads: []func(){read, func() { set(1, 1, 2) }}, Check: func() error { return problem }}
+	}}, 2)
+}
+
+// Thread 0 defeats itself until it has a claim. Wherever it then stops, the others
+// finish; and in every schedule the claim goes with it.
+func TestClaims(t *testing.T) {
+	p := schedtest.Program{New: func() schedtest.Case {
+		var v mcas.Var[int]
+		increment := func(tx *mcas.Tx) error { v.Set(tx, v.Get(tx)+1); return nil }
+		added := 3
+		claimant := func() {
+			must(mcas.Atomically(func(tx *mcas.Tx) error {
+				if must(increment(tx)); tx.Attempt() <= 2 {
+					must(mcas.Atomically(increment))
+					added++
+				}
+				return nil
+			}))
+		}
+		other := func() { must(mcas.Atomically(increment)) }
+		return schedtest.Case{Threads: []func(){claimant, other, other}, Check: func() error {
+			if v.Load() != added || !wait.Quiet() {
+				return fmt.Errorf("%d of %d increments, and quiet is %v", v.Load(), added, wait.Quiet())
+			}
+			return nil
+		}}
+	}}
+	t.Run("explored", func(t *testing.T) { schedtest.Explore(t, p, 3) })
+	t.Run("frozen", func(t *testing.T) { schedtest.Freeze(t, p) })
+}
+
+func TestAwait(t *testing.T) {
+	problem := errors.New("problem")
+	for name, c := range map[string]struct {
+		first   func(permits, other *mcas.Var[int], tx *mcas.Tx) error // after its Await has accepted
+		permits int
+	}{
+		"takes":        {func(permits, _ *mcas.Var[int], tx *mcas.Tx) error { permits.Set(tx, permits.Get(tx)-1); return nil }, 2},
+		"only looks":   {func(_, _ *mcas.Var[int], _ *mcas.Tx) error { return nil }, 1},
+		"fails":        {func(_, _ *mcas.Var[int], _ *mcas.Tx) error { return problem }, 1},
+		"is cancelled": {nil, 1},
+		"sleeps again": {func(_, other *mcas.Var[int], tx *mcas.Tx) error {
+			_, err := other.Await(tx, func(n int) bool { return n > 0 })
+			return err
+		}, 1},
+	} {
+		t.Run(name, func(t *testing.T) {
+			schedtest.Explore(t, schedtest.Program{New: func() schedtest.Case {
+				permits, other := mcas.NewVar(0), mcas.NewVar(0)
+				ctx, cancel := context.WithCancel(context.Background())
+				some := func(n int) bool { return n > 0 }
+				first := func() {
+					_ = mcas.AtomicallyContext(ctx, func(tx *mcas.Tx) error {
+						if _, err := permits.Await(tx, some); err != nil || c.first == nil {
+							return err
+						}
+						return c.first(permits, other, tx)
+					})
+				}
+				second := func() {
+					must(mcas.Atomically(func(tx *mcas.Tx) error { _, err := permits.Await(tx, some); return err }))
+					other.Store(1)
+				}
+				writer := func() {
+					if permits.Store(c.permits); c.first == nil {
+						cancel()
+					}
+				}
+				return schedtest.Case{Threads: []func(){first, second, writer}, Check: func() error { cancel(); return nil }}
+			}}, 3)
 		})
 	}
 }

@@ -163,3 +163,31 @@ func (p Program) freeze(t *testing.T, prefix schedule, victim int) {
 		Counts.Frozen++
 	}
 }
+
+// Harass has a rival finish a whole operation after each step of the victim's, and
+// again after every second and every third. The victim must finish in so many steps.
+func Harass(t *testing.T, steps int, setUp func() (victim, rival func())) {
+	t.Helper()
+	for stride := 1; stride <= 3; stride++ {
+		finished, rounds := false, 0
+		p := Program{StepLimit: 1 << 20, New: func() Case {
+			victim, rival := setUp()
+			finished, rounds = false, 0
+			return Case{Check: func() error { return nil }, Threads: []func(){func() { victim(); finished = true }, func() {
+				for ; !finished && rounds <= 2*steps; rounds++ {
+					rival()
+				}
+			}}}
+		}}
+		p.require(t, p.execute(nil, false, func(e *execution) {
+			for taken := 0; !finished && e.Err == nil; taken += stride {
+				if taken > steps {
+					e.Err = fmt.Errorf("the victim is still running after %d steps", steps)
+				}
+				until, round := len(e.taken)+stride, rounds
+				e.runThread(0, func() bool { return len(e.taken) < until })
+				e.runThread(1, func() bool { return rounds == round })
+			}
+		}))
+	}
+}
