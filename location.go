@@ -26,21 +26,27 @@ func (v value) decoded() value { return value{escape.Decode(v.bits), v.pointer} 
 //
 // For a pointer word it points at the second byte. A field for the kind would
 // be plainer than unsafe, but a Record has no word to spare (see proc.Values).
+// Checking its conversions would be a tenth of an operation's time under -race.
 type location struct{ address unsafe.Pointer }
 
 func integerAt(w *atom.Uint64) location { return location{unsafe.Pointer(w)} }
 
+//go:nocheckptr
 func pointerAt(w *atom.Pointer[byte]) location { return location{unsafe.Add(unsafe.Pointer(w), 1)} }
 
 func (l location) isPointer() bool { return uintptr(l.address)&1 != 0 }
 
+//go:nocheckptr
 func (l location) integer() *atom.Uint64 { return (*atom.Uint64)(l.address) }
 
+//go:nocheckptr
 func (l location) pointer() *atom.Pointer[byte] {
 	return (*atom.Pointer[byte])(unsafe.Add(l.address, -1))
 }
 
 // first returns the word's first byte, which is its identity to the race detector.
+//
+//go:nocheckptr
 func (l location) first() *byte { return (*byte)(unsafe.Add(l.address, -(uintptr(l.address) & 1))) }
 
 // hidden returns l as a record holds it.

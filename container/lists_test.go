@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/lmcas/lmcas/container/deque"
-	"github.com/lmcas/lmcas/container/internal/nodes"
 	"github.com/lmcas/lmcas/container/queue"
 	"github.com/lmcas/lmcas/container/stack"
 	"github.com/lmcas/lmcas/internal/testutil"
@@ -134,16 +133,115 @@ func TestBurstLeavesLittleBehind(t *testing.T) {
 		for range burst {
 			l.pop()
 		}
-		// The cache, and as much again for nodes that wait for a scan.
-		if kept := testutil.LiveBytes() - before; kept > 2*2*nodes.CachePerProcessor*(size+32) {
+		if kept := testutil.LiveBytes() - before; kept > 2048*(size+32) {
 			t.Errorf("%s keeps %d bytes", name, kept)
 		}
 		runtime.KeepAlive(l)
 	}
 }
 
-func TestConstructorsAreNeeded(t *testing.T) {
-	testutil.Panics(t, "stack", "New", func() { new(stack.Stack[int]).Push(1) })
-	testutil.Panics(t, "queue", "New", func() { new(queue.Queue[int]).Pop() })
+func TestMisusePanics(t *testing.T) {
+	testutil.Panics(t, "stack", "nil", func() { (*stack.Stack[int])(nil).Push(1) })
+	testutil.Panics(t, "queue", "nil", func() { (*queue.Queue[int])(nil).Pop() })
 	testutil.Panics(t, "deque", "NewBounded", func() { new(deque.Bounded[int]).Front() })
+}
+
+type recycler[T any] interface {
+	Push(T)
+	Pop() (T, bool)
+}
+
+func recyclers[T any]() map[string]func() recycler[T] {
+	return map[string]func() recycler[T]{
+		"stack": func() recycler[T] { return new(stack.Stack[T]) },
+		"queue": func() recycler[T] { return new(queue.Queue[T]) },
+	}
+}
+
+func TestManySmallContainersStaySmall(t *testing.T) {
+	for name, build := range recyclers[int]() {
+		for through, most := range map[int]int64{0: 400, 2000: 1600} {
+			all := make([]recycler[int], max(testutil.Scale(4000), 400))
+			before := testutil.LiveBytes()
+			for i := range all {
+				all[i] = build()
+				for j := range through + 1 {
+					all[i].Push(j)
+				}
+				for range through {
+					all[i].Pop()
+				}
+			}
+			const shared = 500 << 10
+			if each := (testutil.LiveBytes() - before - int64(min(through, 1))*shared) / int64(len(all)); each > most {
+				t.Errorf("a %s with one value takes %d bytes after %d have passed", name, each, through)
+			}
+			runtime.KeepAlive(all)
+		}
+	}
+}
+
+// Their nodes are shared with all others of the type, and outlive them.
+func TestDroppedContainerKeepsNothingAlive(t *testing.T) {
+	for name, build := range recyclers[*testutil.Blob]() {
+		testutil.Freed(t, "a dropped "+name, func(blob *testutil.Blob) {
+			c := build()
+			for range 1000 {
+				c.Push(blob)
+			}
+			for range 501 {
+				c.Pop()
+			}
+		})
+	}
+}
+
+// Nodes pass from container to container, and from consumers' processors to producers'.
+func TestContainersShareNodesButNotValues(t *testing.T) {
+	testutil.Procs(t, 6)
+	for name, build := range recyclers[[2]int]() {
+		all, each := []recycler[[2]int]{build(), build(), build()}, testutil.Scale(100_000)
+		testutil.Parallel(2*len(all), func(id int, _ *rand.Rand) {
+			c, sum := all[id/2], int64(0)
+			for i := 0; i < each; {
+				if id%2 == 0 {
+					c.Push([2]int{id / 2, i})
+					i++
+				} else if v, ok := c.Pop(); !ok {
+					runtime.Gosched()
+				} else if i, sum = i+1, sum+int64(v[1]); v[0] != id/2 {
+					t.Errorf("%s %d gave a value of %d's", name, id/2, v[0])
+					return
+				}
+			}
+			if id%2 == 1 && sum != int64(each)*int64(each-1)/2 {
+				t.Errorf("%s: the values sum to %d", name, sum)
+			}
+		})
+	}
+}
+
+func TestManyContainersInStepAllocateNothing(t *testing.T) {
+	for name, build := range recyclers[int]() {
+		all := make([]recycler[int], 20)
+		for i := range all {
+			all[i] = build()
+		}
+		round := func() {
+			for _, c := range all {
+				for i := range 300 {
+					c.Push(i)
+				}
+			}
+			for _, c := range all {
+				for range 300 {
+					c.Pop()
+				}
+			}
+		}
+		for range 100 {
+			round()
+		}
+		testutil.NoAllocs(t, name, round)
+	}
 }

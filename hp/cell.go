@@ -45,6 +45,15 @@ func (c *Cell[T]) Read(f func(*T)) {
 		c.readAway(f)
 		return
 	}
+	if atom.CheapRelease && d.config().asymmetric { // finish and protect, less what other builds need
+		defer s.Value.Finish()
+		p := c.current.Load()
+		if s.Value.Set(hazard.AddressOf(p)); c.current.Load() != p {
+			p = c.trap(&s.Value)
+		}
+		f(p)
+		return
+	}
 	defer d.finish(s)
 	f(c.protect(&s.Value))
 }

@@ -33,7 +33,7 @@ type local struct {
 	cached  uint
 	fresh   int   // retirements since this processor last started a scan
 	spare   batch // empty nodes
-	scanner hazard.Scanner[retired]
+	scanner hazard.Set
 	turn    int // the other processor that its last scan looked at
 
 	list    hazard.List[retired] // the holder of the id pushes; any scan detaches

@@ -50,11 +50,11 @@ func (d *Domain) scan(detached batch) (free batch) {
 		return batch{}
 	}
 
-	var scanner hazard.Scanner[retired]
+	var scanner hazard.Set
 	var held batch
 	d.swapScanner(&scanner) // a scan is too long to make pinned, and may allocate
 	race.Disable()
-	scanner.Scan(&d.slots, &free, &held)
+	hazard.Scan(&scanner, &d.slots, &free, &held)
 	d.scans.Add(1)
 	race.Enable()
 	d.swapScanner(&scanner)
@@ -63,7 +63,7 @@ func (d *Domain) scan(detached batch) (free batch) {
 }
 
 //go:norace
-func (d *Domain) swapScanner(scanner *hazard.Scanner[retired]) {
+func (d *Domain) swapScanner(scanner *hazard.Set) {
 	l, id := d.enter()
 	l.scanner, *scanner = *scanner, l.scanner
 	id.Leave()

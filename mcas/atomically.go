@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/lmcas/lmcas"
+	"github.com/lmcas/lmcas/internal/race"
 	"github.com/lmcas/lmcas/internal/scratch"
 )
 
@@ -48,6 +49,8 @@ func AtomicallyContext(ctx context.Context, f func(*Tx) error) error {
 }
 
 // transact is one call, which ctx cannot end if it is nil.
+//
+//go:norace
 func transact(ctx *context.Context, f func(*Tx) error) (err error) {
 	checkBody(f == nil)
 	item := logs.Get()
@@ -120,9 +123,15 @@ func checkBody(isNil bool) {
 }
 
 // run calls f once. The Tx is new each time, so that a kept one is known for what it is.
+//
+//go:norace
 func (l *log) run(f func(*Tx) error) error {
 	if len(l.txs) == 0 {
-		if l.txs = make([]Tx, txBatch); l.entries == nil {
+		n := txBatch
+		if race.Enabled { // under which a log serves only one call
+			n = 1
+		}
+		if l.txs = make([]Tx, n); l.entries == nil {
 			l.entries = l.room[:0]
 		}
 	}
@@ -175,6 +184,8 @@ func (l *log) letOthersGo() {
 }
 
 // release ends a call, however it ends.
+//
+//go:norace
 func release(item *scratch.Item[log]) {
 	l := &item.Value
 	if l.borrowed != nil || l.extras || l.runs > 1 || l.staleRuns > 0 || l.ticket != 0 {

@@ -23,8 +23,8 @@ var clock struct {
 	_    cpu.CacheLinePad
 }
 
-// now and advance hide from the race detector, since they order nothing that
-// users may rely on.
+// The clock and the stamps hide from the race detector, since they order nothing
+// that users may rely on.
 func now() uint64 {
 	race.Disable()
 	time := clock.time.Load() + 1 // time 0 is before the program
@@ -40,8 +40,17 @@ func advance() uint64 {
 }
 
 // setStamp stores time plus one, leaving zero for a box not yet stamped.
-func (b *box) setStamp(time uint64) { atom.StoreRelease(&b.stamp, time+1) }
+func (b *box) setStamp(time uint64) {
+	race.Disable()
+	atom.StoreRelease(&b.stamp, time+1)
+	race.Enable()
+}
 
 // before reports whether b is known to have been committed before the clock
 // reached time. A cell's first, nil box always was.
-func (b *box) before(time uint64) bool { return b == nil || b.stamp.Load()-1 < time }
+func (b *box) before(time uint64) bool {
+	race.Disable()
+	older := b == nil || b.stamp.Load()-1 < time
+	race.Enable()
+	return older
+}

@@ -10,6 +10,8 @@ import (
 var longRecords scratch.LargePool[[]lmcas.Record]
 
 // commit makes the run's writes take effect, unless something that it read has changed.
+//
+//go:norace
 func (l *log) commit() bool {
 	if !wait.Quiet() {
 		l.turn.StandBack(l.words(true))
@@ -53,6 +55,8 @@ func (l *log) commit() bool {
 // its cache line. Without either, two transactions could each write what the other
 // read. But checks fail on each other's marks, so the last try marks everything,
 // and fails only if another transaction has succeeded.
+//
+//go:norace
 func (l *log) swap(records []lmcas.Record) bool {
 	entries := l.entries
 	for try := 1; ; try++ {

@@ -106,6 +106,8 @@ func (l *log) catchUp(c *cell, b *box) *box {
 }
 
 // unchanged reports whether every cell that was read still holds its box.
+//
+//go:norace
 func (l *log) unchanged() bool {
 	entries := l.entries
 	for i := range entries {

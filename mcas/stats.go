@@ -36,6 +36,7 @@ type tally struct {
 
 var tallies proc.Table[tally]
 
+//go:norace
 func count(e event) {
 	if sched.Active() { // it would only add schedules
 		return

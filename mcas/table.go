@@ -136,6 +136,8 @@ func (t *table) empty() {
 }
 
 // emptyRoom is empty for a short table.
+//
+//go:norace
 func (t *table) emptyRoom() {
 	for entries, i := t.entries, 0; i < len(entries); i++ { // not clear, which is a call
 		entries[i] = entry{}

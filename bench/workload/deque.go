@@ -33,8 +33,11 @@ func (k listKind) pushAndPop(name string, goroutines, length int, choose func(id
 				popped.Add(int64(sum))
 			}
 		}, func(operations int) error {
-			left := 0
-			for _, ok := through.pop(); ok; _, ok = through.pop() {
+			left, pop := 0, through.pop
+			if front.pop != nil {
+				pop = front.pop
+			}
+			for _, ok := pop(); ok; _, ok = pop() {
 				left++
 			}
 			return errors.Join(expect("the sum popped", popped.Load(), int64(operations)), expect("the length", left, length))

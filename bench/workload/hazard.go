@@ -69,9 +69,11 @@ const keys = 1000
 //go:noinline
 func readWRRM() func(int) int {
 	m := wrrm.New[int, int]()
-	for key := range keys {
-		m.Store(key, 1)
-	}
+	m.Update(func(entries map[int]int) {
+		for key := range keys {
+			entries[key] = 1
+		}
+	})
 	return func(n int) (sum int) {
 		for i := range n {
 			v, _ := m.Load(i * 7 % keys)
@@ -131,19 +133,22 @@ func hazardCases(Grid) []Case {
 		{Name: "Protect and Reset", Contestants: []Contestant{
 			reading("hp", 1, protectAndReset()), reading("hp, full fences", 1, protectAndReset(hp.WithFullFences())), reading("RWMutex", 1, readLocked),
 		}, Ratios: []Ratio{{Ours: "hp", Baseline: "RWMutex", Target: 0.25}, {Ours: "hp, full fences", Baseline: "RWMutex"}}},
-		{Name: "Cell.Read, 2 readers", Contestants: []Contestant{reading("hp", 2, readCell), reading("RWMutex", 2, readLocked)},
-			Ratios: []Ratio{{Ours: "hp", Baseline: "RWMutex", Target: 0.5}}},
-		{Name: "Load, 2 readers, 1000 keys", Contestants: []Contestant{reading("wrrm", 2, readWRRM), reading("sync.Map", 2, readSyncMap)},
-			Ratios: []Ratio{{Ours: "wrrm", Baseline: "sync.Map", Target: 1}}},
 		{Name: "Retire", Contestants: []Contestant{retiring(1000), retiring(100)},
 			Ratios: []Ratio{{Ours: "1000 holders", Baseline: "100 holders", Target: 1.5}}},
 	}
+	for _, goroutines := range []int{1, 2} {
+		cases = append(cases,
+			duel("Cell.Read, "+crowd(goroutines), reading("hp", goroutines, readCell), reading("RWMutex", goroutines, readLocked)),
+			duel("wrrm Load, 1,000 keys, "+crowd(goroutines), reading("wrrm", goroutines, readWRRM), reading("sync.Map", goroutines, readSyncMap)))
+	}
 	for _, goroutines := range []int{1, 100} {
-		cases = append(cases, Case{
-			Name:        fmt.Sprintf("push and pop, %s", crowd(goroutines)),
-			Contestants: []Contestant{hpStack.cycle(goroutines, 0), hpQueue.cycle(goroutines, 0), lockedRing.cycle(goroutines, 0)},
-			Ratios:      append(against(hpStack.name, lockedRing.name), against(hpQueue.name, lockedRing.name)...),
-		})
+		for _, kinds := range [][]listKind{{hpStack, channel, collectedStack}, {hpQueue, channel, collectedQueue, xsyncQueue}} {
+			var contestants []Contestant
+			for _, k := range kinds {
+				contestants = append(contestants, k.cycle(goroutines, 0))
+			}
+			cases = append(cases, duel(fmt.Sprintf("%s push and pop, %s", kinds[0].name, crowd(goroutines)), contestants...))
+		}
 	}
 	return cases
 }

@@ -17,7 +17,7 @@ type end struct {
 
 // A listKind makes lists with room for capacity values. Through goes in at the
 // back and out at the front. Front and back each stay at one end; a list that is
-// no deque has neither.
+// no deque has neither, unless it needs front.pop to find out that it is empty.
 type listKind struct {
 	name  string
 	build func(capacity int) (through, front, back end)

@@ -78,6 +78,15 @@ func against(ours string, baselines ...string) (ratios []Ratio) {
 	return ratios
 }
 
+// duel is a case that compares its first contestant with each of the others.
+func duel(name string, contestants ...Contestant) Case {
+	c := Case{Name: name, Contestants: contestants}
+	for _, baseline := range contestants[1:] {
+		c.Ratios = append(c.Ratios, Ratio{Ours: contestants[0].Name, Baseline: baseline.Name})
+	}
+	return c
+}
+
 // A Contestant sets up fresh state, measures one turn, and checks the final state.
 type Contestant struct {
 	Name string

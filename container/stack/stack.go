@@ -1,36 +1,38 @@
 // Package stack is a lock-free last-in, first-out stack for any number of
 // goroutines: Treiber's, with its nodes recycled through hazard pointers as in
-// Michael's 2004 paper. It allocates nothing in steady state. After a burst it
-// keeps some hundreds of nodes for each processor, and a few more for each
-// goroutine that has been inside it at once.
+// Michael's 2004 paper. It allocates nothing in steady state.
+//
+// An empty stack is two words. All the stacks of one element type share their spare
+// nodes, of which some hundreds for each processor outlast a burst.
 package stack
 
 import (
+	"unsafe"
+
 	"github.com/lmcas/lmcas"
 	"github.com/lmcas/lmcas/container/internal/nodes"
 	"github.com/lmcas/lmcas/internal/atom"
+	"github.com/lmcas/lmcas/internal/hazard"
+	"github.com/lmcas/lmcas/internal/sched"
 )
 
-// A Stack comes from [New], and must not be copied.
+// A Stack's zero value is empty. It must not be copied after first use.
 type Stack[T any] struct {
-	pool *nodes.Pool[T]
 	top  atom.Pointer[nodes.Node[T]]
+	pool nodes.Pool[T]
 }
 
 // New returns an empty stack.
-func New[T any]() *Stack[T] { return &Stack[T]{pool: nodes.NewPool[T]()} }
+func New[T any]() *Stack[T] { return new(Stack[T]) }
 
 // Push puts v on top.
 func (s *Stack[T]) Push(v T) {
 	s.check()
-	h := s.pool.Acquire()
-	n := s.pool.Get(&h, v)
-	h.Release()
+	n := s.pool.Get()
+	n.Value = v
 	for backoff := (lmcas.Backoff{}); ; backoff.Wait() {
 		// No hazard is needed: a top that has left and come back is as good.
-		top := s.top.Load()
-		n.Next.Store(top)
-		if s.top.CompareAndSwap(top, n) {
+		if n.Next = s.top.Load(); s.top.CompareAndSwap(n.Next, n) {
 			return
 		}
 	}
@@ -39,25 +41,29 @@ func (s *Stack[T]) Push(v T) {
 // Pop removes the top value. It returns false if the stack is empty.
 func (s *Stack[T]) Pop() (v T, ok bool) {
 	s.check()
-	h := s.pool.Acquire()
 	for backoff := (lmcas.Backoff{}); ; backoff.Wait() {
-		top := h.Protect(atom.Std(&s.top))
+		l, id := s.pool.Enter()
+		top, ok := nodes.Protect(&l.Hazards[0], &s.top)
 		if top == nil {
-			h.Release()
+			nodes.Leave(id)
 			return v, false
 		}
-		// While protected, top cannot leave and come back with another Next.
-		if s.top.CompareAndSwap(top, top.Next.Load()) {
-			h.Release()
-			v = top.Take()
-			s.pool.Retire(top)
+		if ok {
+			// While protected, top cannot leave and come back with another Next.
+			sched.Point(sched.Load, top)
+			ok = s.top.CompareAndSwap(top, top.Next)
+		}
+		if l.Hazards[0].Set(hazard.Unused); ok {
+			v, top.Value = top.Value, v
+			s.pool.RetireAndLeave(l, id, top, unsafe.Sizeof(*top))
 			return v, true
 		}
+		nodes.Leave(id)
 	}
 }
 
 func (s *Stack[T]) check() {
-	if s == nil || s.pool == nil {
-		panic("stack: a Stack must come from New")
+	if s == nil {
+		panic("stack: nil Stack")
 	}
 }

@@ -1,125 +1,178 @@
 // Package wrrm is the write-rarely-read-many map of Alexandrescu and Michael.
 //
-// Readers use the current version, an ordinary map that never changes; they are
-// lock-free and write no shared cache line. A writer copies the whole version,
-// so a write takes time in proportion to the map's size. Hazard pointers tell it
-// when an old version is free to be the next copy, which spares the collector.
-// Writers wait for no goroutine, but may enter the kernel and set a timer, as
-// package hp describes.
+// Readers use the current version, an ordinary map that never changes. They finish
+// in a bounded number of steps however busy the writers are, and ordinarily write
+// no shared cache line. A writer copies the whole version, so a write takes time in
+// proportion to the map's size; [Map.Update] makes many for the price of one. Hazard
+// pointers tell it when an old version is free to be the next copy, which spares the collector.
+//
+// Writers wait for no goroutine. On linux/amd64 they call membarrier(2), unless
+// LMCAS_SYSCALLS is 0, and a program's first write takes some milliseconds to
+// register. If the kernel refuses later, old versions are left to the collector.
 package wrrm
 
 import (
 	"iter"
 	"maps"
+	"weak"
 
 	"github.com/lmcas/lmcas"
-	"github.com/lmcas/lmcas/hp"
+	"github.com/lmcas/lmcas/container/internal/values"
 	"github.com/lmcas/lmcas/internal/atom"
 	"github.com/lmcas/lmcas/internal/sched"
 )
 
-// A Map comes from [New], and must not be copied. Every method is linearizable.
+// A Map's zero value is empty. It must not be copied after first use. Every method
+// is linearizable, and keys behave as in a Go map.
 type Map[K comparable, V any] struct {
-	domain  *hp.Domain
-	current atom.Pointer[version[K, V]]
-	spare   atom.Pointer[version[K, V]] // empty; whoever swaps it out owns it
-}
-
-type version[K comparable, V any] struct {
-	entries map[K]V
-	peak    int // the most that entries has held; a Go map never shrinks
+	current atom.Pointer[version[K, V]]               // nil if empty
+	spare   atom.Pointer[weak.Pointer[version[K, V]]] // whoever swaps it out owns it
+	keepers atom.Int64                                // readers inside keep
 }
 
 // New returns an empty map.
-func New[K comparable, V any]() *Map[K, V] {
-	// Scan at every write, or old versions would keep deleted values alive.
-	m := &Map[K, V]{domain: hp.NewDomain(hp.WithThreshold(1, 0))}
-	m.current.Store(&version[K, V]{entries: map[K]V{}})
-	return m
+func New[K comparable, V any]() *Map[K, V] { return new(Map[K, V]) }
+
+func (v *version[K, V]) view() map[K]V {
+	if v == nil {
+		return nil
+	}
+	sched.Point(sched.Load, v) // lets a test catch us here with a recycled version
+	return v.entries
 }
 
 // Load returns the value for key, and whether there is one.
 func (m *Map[K, V]) Load(key K) (value V, ok bool) {
-	h := m.acquire()
-	defer h.Release() // hashing an interface key can panic
-	value, ok = m.protect(&h).entries[key]
+	v, slot := m.read()
+	defer release(slot) // hashing an interface key can panic
+	value, ok = v.view()[key]
 	return value, ok
 }
 
 // Len returns the number of keys.
 func (m *Map[K, V]) Len() int {
-	h := m.acquire()
-	defer h.Release()
-	return len(m.protect(&h).entries)
+	v, slot := m.read()
+	defer release(slot)
+	return len(v.view())
 }
 
 // All iterates, in no particular order, over the version that is current when
 // the loop starts. The loop may write to the map, and does not see those writes.
 func (m *Map[K, V]) All() iter.Seq2[K, V] {
 	return func(yield func(K, V) bool) {
-		h := m.acquire()
-		defer h.Release()
-		maps.All(m.protect(&h).entries)(yield)
+		v, slot := m.read()
+		defer release(slot)
+		maps.All(v.view())(yield)
 	}
 }
 
 // Store sets the value for key.
-func (m *Map[K, V]) Store(key K, value V) { m.write(key, value, true) }
+func (m *Map[K, V]) Store(key K, value V) { m.Swap(key, value) }
+
+// Swap sets the value for key, and returns the one before, if there was one.
+func (m *Map[K, V]) Swap(key K, value V) (previous V, loaded bool) {
+	m.write(func(entries map[K]V) bool { previous, loaded = entries[key]; return true }, setting(key, value))
+	return previous, loaded
+}
+
+// LoadOrStore returns the value for key if there is one, and otherwise stores and returns value.
+func (m *Map[K, V]) LoadOrStore(key K, value V) (actual V, loaded bool) {
+	if m.write(func(entries map[K]V) bool { actual, loaded = entries[key]; return !loaded }, setting(key, value)) {
+		return value, false
+	}
+	return actual, true
+}
+
+// CompareAndSwap sets the value for key to new if it is old, and reports whether it
+// did. It panics if the two cannot be compared with ==.
+func (m *Map[K, V]) CompareAndSwap(key K, old, new V) (swapped bool) {
+	return m.write(holding(key, old), setting(key, new))
+}
 
 // Delete removes key, if it is there.
-func (m *Map[K, V]) Delete(key K) {
-	var none V
-	m.write(key, none, false)
+func (m *Map[K, V]) Delete(key K) { m.LoadAndDelete(key) }
+
+// LoadAndDelete removes key, and returns its value, if it is there.
+func (m *Map[K, V]) LoadAndDelete(key K) (value V, loaded bool) {
+	m.write(func(entries map[K]V) bool { value, loaded = entries[key]; return loaded }, deleting[K, V](key))
+	return value, loaded
 }
 
-func (m *Map[K, V]) write(key K, value V, present bool) {
-	h := m.acquire()
-	defer h.Release()
+// CompareAndDelete removes key if its value is old, and reports whether it did. It
+// panics if the two cannot be compared with ==.
+func (m *Map[K, V]) CompareAndDelete(key K, old V) (deleted bool) {
+	return m.write(holding(key, old), deleting[K, V](key))
+}
+
+// Clear removes every key.
+func (m *Map[K, V]) Clear() {
+	m.check()
+	m.current.Store(nil)
+	m.spare.Store(nil)
+}
+
+// Update lets f edit a private copy of the map, and makes that the map at one instant.
+// If another write comes first, f runs again on a new copy, so it must not itself write
+// to m. It must not keep the copy. If f panics, nothing changes.
+func (m *Map[K, V]) Update(f func(map[K]V)) {
+	if f == nil {
+		panic("wrrm: nil function passed to Update")
+	}
+	m.write(func(map[K]V) bool { return true }, f)
+}
+
+func setting[K comparable, V any](key K, value V) func(map[K]V) {
+	return func(entries map[K]V) { entries[key] = value }
+}
+
+func deleting[K comparable, V any](key K) func(map[K]V) {
+	return func(entries map[K]V) { delete(entries, key) }
+}
+
+func holding[K comparable, V any](key K, want V) func(map[K]V) bool {
+	return func(entries map[K]V) bool {
+		value, ok := entries[key]
+		return ok && values.Equal("wrrm", value, want)
+	}
+}
+
+// write replaces the map with an edited copy, if needed says so of it, and reports whether it did.
+func (m *Map[K, V]) write(needed func(map[K]V) bool, edit func(map[K]V)) bool {
 	for backoff := (lmcas.Backoff{}); ; backoff.Wait() {
-		old := m.protect(&h)
-		if _, found := old.entries[key]; !found && !present {
-			return
+		switch old, new, swapped := m.tryWrite(needed, edit); {
+		case new == nil:
+			return false
+		case !swapped:
+			m.recycle(new)
+		default:
+			if old != nil && m.unread(old) { // now that our own hazard has gone
+				m.recycle(old)
+			}
+			return true
 		}
-		new := m.spare.Swap(nil)
-		if new == nil {
-			new = &version[K, V]{entries: make(map[K]V, len(old.entries)+1)}
-		}
-		sched.Unpoison(new)
-		maps.Copy(new.entries, old.entries)
-		if present {
-			new.entries[key] = value
-		} else {
-			delete(new.entries, key)
-		}
-		new.peak = max(new.peak, len(new.entries))
-		if m.current.CompareAndSwap(old, new) { // old is protected, so it has not come back
-			h.Release()
-			hp.Retire(m.domain, old, m.recycle)
-			return
-		}
-		m.recycle(new)
 	}
 }
 
-// recycle keeps v as the spare, unless it has grown much too large for its contents.
-func (m *Map[K, V]) recycle(v *version[K, V]) {
-	fits := v.peak <= 2*len(v.entries)+8
-	clear(v.entries)
-	sched.Poison(v)
-	if fits {
-		m.spare.Store(v)
+func (m *Map[K, V]) tryWrite(needed func(map[K]V) bool, edit func(map[K]V)) (old, new *version[K, V], swapped bool) {
+	old, slot := m.read()
+	defer release(slot)
+	entries := old.view()
+	if !needed(entries) {
+		return nil, nil, false
 	}
+	new = m.blank(len(entries) + 1)
+	maps.Copy(new.entries, entries)
+	edit(new.entries)
+	if new.peak = max(new.peak, len(entries), len(new.entries)); new.tooRoomy() {
+		edited := new.entries
+		new.entries, new.peak = make(map[K]V, len(edited)), len(edited)
+		maps.Copy(new.entries, edited)
+	}
+	return old, new, m.current.CompareAndSwap(old, new) // old is protected, so it has not come back
 }
 
-func (m *Map[K, V]) acquire() hp.Holder[version[K, V]] {
-	if m == nil || m.domain == nil {
-		panic("wrrm: a Map must come from New")
+func (m *Map[K, V]) check() {
+	if m == nil {
+		panic("wrrm: nil Map")
 	}
-	return hp.Acquire[version[K, V]](m.domain)
-}
-
-func (m *Map[K, V]) protect(h *hp.Holder[version[K, V]]) *version[K, V] {
-	v := h.Protect(atom.Std(&m.current))
-	sched.Point(sched.Load, v) // lets a test catch us here with a recycled version
-	return v
 }

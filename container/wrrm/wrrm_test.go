@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"runtime"
+	"sync"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -79,6 +80,100 @@ func TestLoadAllocatesNothing(t *testing.T) {
 	testutil.NoAllocs(t, "Load", func() { m.Load("key") })
 }
 
-func TestZeroMapPanics(t *testing.T) {
-	testutil.Panics(t, "wrrm", "New", func() { new(wrrm.Map[int, int]).Len() })
+func TestUpdateWritesAllOrNothing(t *testing.T) {
+	var m wrrm.Map[int, int]
+	runs := 0
+	m.Update(func(entries map[int]int) {
+		if runs++; runs == 1 {
+			m.Store(-1, 7) // as another writer might
+		}
+		for i := range 10_000 {
+			entries[i] = entries[-1]
+		}
+	})
+	testutil.Panics(t, "test", "edit", func() { m.Update(func(entries map[int]int) { clear(entries); panic("test: edit") }) })
+	if v, _ := m.Load(9999); runs != 2 || v != 7 || m.Len() != 10_001 {
+		t.Errorf("%d runs, %d keys, and the last holds %d", runs, m.Len(), v)
+	}
+	testutil.Panics(t, "wrrm", "nil function", func() { m.Update(nil) })
+}
+
+func TestWritesReuseOldVersions(t *testing.T) {
+	var m wrrm.Map[int, int]
+	for i := range 1000 {
+		m.Store(i, i)
+	}
+	testutil.NoAllocs(t, "Store", func() { m.Store(1, 2) })
+
+	// A burst of readers changes nothing about that.
+	var inside, gone sync.WaitGroup
+	leave := make(chan struct{})
+	for range testutil.Scale(20_000) {
+		inside.Add(1)
+		gone.Go(func() {
+			for range m.All() {
+				inside.Done()
+				<-leave
+				break
+			}
+		})
+	}
+	inside.Wait()
+	m.Store(1, 3)
+	close(leave)
+	gone.Wait()
+	testutil.NoAllocs(t, "Store after a burst", func() { m.Store(1, 2) })
+}
+
+// There are more of them than hazard pointers.
+func TestNestedLoopsEachSeeOneVersion(t *testing.T) {
+	var m wrrm.Map[int, int]
+	var nest func(depth int)
+	nest = func(depth int) {
+		m.Update(func(entries map[int]int) { entries[0], entries[1] = depth, depth })
+		for key, value := range m.All() {
+			if key == 0 && depth < 20 {
+				nest(depth + 1)
+				m.Store(1, -1)
+			}
+			if value != depth {
+				t.Errorf("loop %d saw %d", depth, value)
+			}
+		}
+	}
+	nest(0)
+}
+
+func TestReadersNeverSeeAReusedVersion(t *testing.T) {
+	testutil.Procs(t, 4)
+	var m wrrm.Map[int, int]
+	m.Store(0, 1)
+	testutil.Meanwhile(t, func() { m.Store(1, 1) })
+	testutil.Parallel(3, func(int, *rand.Rand) {
+		for range testutil.Scale(1_000_000) {
+			if v, _ := m.Load(0); v != 1 {
+				t.Error("a key went missing")
+				return
+			}
+		}
+	})
+}
+
+func TestManySmallMapsStaySmall(t *testing.T) {
+	for _, through := range []int{0, 200} {
+		all, before := make([]*wrrm.Map[int, int], 300), testutil.LiveBytes()
+		for i := range all {
+			all[i] = new(wrrm.Map[int, int])
+			all[i].Update(func(entries map[int]int) {
+				for key := range through {
+					entries[key] = 1
+				}
+			})
+			all[i].Update(func(entries map[int]int) { clear(entries); entries[0] = 1 })
+		}
+		if each := (testutil.LiveBytes() - before) / int64(len(all)); each > 400 {
+			t.Errorf("a map with one value takes %d bytes after %d have passed", each, through)
+		}
+		runtime.KeepAlive(all)
+	}
 }

@@ -2,12 +2,12 @@ package hazard
 
 import "math/bits"
 
-// A Scanner is the working memory of a scan, which belongs to one thread. The
-// zero value is ready.
+// A Set is the working memory of a scan, which belongs to one thread. The zero
+// value is empty.
 //
 // It is a hash set by open addressing, at most half full. A map would report to
 // the race detector, and cost several times as much.
-type Scanner[V any] struct {
+type Set struct {
 	table []Address // a power of two long; Unused is an empty place
 	count int
 }
@@ -20,19 +20,17 @@ type Scanner[V any] struct {
 // retired in between.
 //
 //go:norace
-func (sc *Scanner[V]) Scan(slots *Roster[Slot], batch, held *Batch[V]) {
+func Scan[V any](sc *Set, slots *Roster[Slot], batch, held *Batch[V]) {
 	for s := slots.First(); s != nil; s = s.Next() {
-		if a := s.Value.read(); a > Nothing {
-			sc.add(a)
-		}
+		sc.Add(&s.Value)
 	}
-	defer sc.empty()
+	defer sc.Empty()
 	if sc.count == 0 {
 		return
 	}
 	var free Batch[V]
 	for n := batch.Pop(); n != nil; n = batch.Pop() {
-		if *sc.place(n.Address) == n.Address {
+		if sc.Has(n.Address) {
 			held.Push(n)
 		} else {
 			free.Push(n)
@@ -41,8 +39,15 @@ func (sc *Scanner[V]) Scan(slots *Roster[Slot], batch, held *Batch[V]) {
 	*batch = free
 }
 
+// Has reports whether a slot that was added protected a.
+//
 //go:norace
-func (sc *Scanner[V]) empty() {
+func (sc *Set) Has(a Address) bool { return sc.count > 0 && *sc.place(a) == a }
+
+// Empty readies the set for the next scan.
+//
+//go:norace
+func (sc *Set) Empty() {
 	if len(sc.table) > max(16*sc.count, 256) { // it is from a burst of readers
 		sc.table = nil
 	}
@@ -52,8 +57,14 @@ func (sc *Scanner[V]) empty() {
 	sc.count = 0
 }
 
+// Add reads a slot, and adds what it protects.
+//
 //go:norace
-func (sc *Scanner[V]) add(a Address) {
+func (sc *Set) Add(s *Slot) {
+	a := s.read()
+	if a <= Nothing {
+		return
+	}
 	if old := sc.table; 2*sc.count >= len(old) {
 		sc.table = make([]Address, max(16, 2*len(old)))
 		for _, a := range old {
@@ -71,7 +82,7 @@ func (sc *Scanner[V]) add(a Address) {
 // place returns where a is, or else where it belongs.
 //
 //go:norace
-func (sc *Scanner[V]) place(a Address) *Address {
+func (sc *Set) place(a Address) *Address {
 	mask := uint64(len(sc.table) - 1)
 	for i := a.Hash() >> bits.LeadingZeros64(mask); ; i++ {
 		if p := &sc.table[i&mask]; *p == a || *p == Unused {

@@ -1,91 +1,206 @@
-// Package nodes recycles the list nodes of the stack and the queue through
-// hazard pointers.
+// Package nodes recycles the nodes of the stack and the queue through hazard pointers.
+//
+// Those containers run no user code, so an operation can stay pinned. That lets
+// everything belong to the processor: its hazard pointers, its retired nodes and its
+// free ones. None of it belongs to a container, so a small one stays small.
+//
+// Under -race nothing is recycled: that would order the users of unrelated containers.
 package nodes
 
 import (
-	"runtime"
-
 	"golang.org/x/sys/cpu"
 
-	"github.com/lmcas/lmcas/hp"
+	"github.com/lmcas/lmcas/container/internal/bytype"
 	"github.com/lmcas/lmcas/internal/atom"
+	"github.com/lmcas/lmcas/internal/hazard"
+	"github.com/lmcas/lmcas/internal/proc"
+	"github.com/lmcas/lmcas/internal/race"
 	"github.com/lmcas/lmcas/internal/sched"
+	"github.com/lmcas/lmcas/internal/scratch"
 )
 
-// A Node is a link of a singly linked list. Protect it before touching it.
-type Node[T any] struct {
-	Next  atom.Pointer[Node[T]]
-	value T
-	below *Node[T] // in the cache; written only while nobody protects the node
+// A Node holds a V. Protect it before touching it.
+type Node[V any] struct {
+	// Next chains the nodes that are retired or free. A container may use it until
+	// Retire, and must then ignore what it reads there.
+	Next  *Node[V]
+	Value V
 }
 
-// Take removes the value, so that the node does not keep it alive. Only the one
-// goroutine that popped it may call Take.
-func (n *Node[T]) Take() (v T) {
-	sched.Point(sched.Load, &n.Next) // lets a test catch us here with a recycled node
-	v, n.value = n.value, v
-	return v
-}
+const (
+	// A processor scans when it has retired so many nodes, or so many bytes of them, and
+	// a few more for each hazard pointer. What that frees moves on as one chain.
+	chainNodes, chainBytes = 64, 16 << 10
 
-// A Pool is one container's domain and cache of nodes.
-type Pool[T any] struct {
-	domain  *hp.Domain
-	recycle func(*Node[T]) // put, bound once: binding it allocates
+	// depotChains is how many chains a pool keeps for good.
+	depotChains = 8 - 7*sched.One
+)
 
+// A Pool is one container's way to the nodes that all of its type share. The zero
+// value is ready.
+type Pool[V any] struct{ shared bytype.Ref[shared[V]] }
+
+type shared[V any] struct {
+	locals proc.Table[Local[V]]
 	_      cpu.CacheLinePad
-	top    atom.Pointer[Node[T]] // the cache, itself a stack
-	places budget
-	_      cpu.CacheLinePad
+
+	// Whoever swaps a chain out of the depot owns it, so there is no ABA problem.
+	depot [depotChains]atom.Pointer[Node[V]]
+
+	// What a burst leaves goes here, where the collector can take it. This may take a
+	// lock, but only in place of allocating, which may too.
+	overflow scratch.LargePool[Node[V]]
 }
 
-// NewPool returns an empty pool. Its domain is private, so no stranger's
-// callback runs inside a Pop, and makes no system call and sets no timer, so
-// nothing under the container can block.
-func NewPool[T any]() *Pool[T] {
-	options := []hp.Option{hp.WithFullFences(), hp.WithMaxDelay(0)}
-	if sched.Enabled {
-		options = append(options, hp.WithThreshold(1, 0)) // recycle as early as is legal
+// A Local is one processor's part of a pool. It belongs to whoever holds that id.
+type Local[V any] struct {
+	_       cpu.CacheLinePad
+	Hazards [2]hazard.Slot // which may stay set between operations
+
+	free, reserve *Node[V] // chains
+	retired       *Node[V]
+	unscanned     int // of the retired
+	threshold     int
+	protected     hazard.Set
+	_             cpu.CacheLinePad
+}
+
+// Enter is proc.Enter that also returns the processor's Local.
+func (p *Pool[V]) Enter() (*Local[V], proc.ID) {
+	if race.Enabled {
+		return new(Local[V]), 0
 	}
-	p := &Pool[T]{domain: hp.NewDomain(options...), places: budget{processors: runtime.GOMAXPROCS(0)}}
-	p.recycle = p.put
-	return p
+	s := p.shared.Get()
+	id := proc.Enter()
+	if l := s.locals.At(id); l != nil {
+		return l, id
+	}
+	return s.locals.Fill(id)
 }
 
-// Acquire returns a holder for the pool's nodes.
-func (p *Pool[T]) Acquire() hp.Holder[Node[T]] { return hp.Acquire[Node[T]](p.domain) }
+// Leave ends an Enter.
+func Leave(id proc.ID) {
+	if !race.Enabled {
+		id.Leave()
+	}
+}
 
-// Get returns a node with value v and no Next. It uses h, and leaves it set.
-func (p *Pool[T]) Get(h *hp.Holder[Node[T]], v T) *Node[T] {
-	for {
-		n := h.Protect(atom.Std(&p.top))
-		if n == nil {
-			return &Node[T]{value: v}
+// Get returns a node, as it was retired or else zero. The caller is not pinned.
+func (p *Pool[V]) Get() *Node[V] {
+	l, id := p.Enter()
+	n := l.free
+	if n != nil {
+		l.free = n.Next
+	}
+	if Leave(id); n == nil {
+		return p.refill()
+	}
+	sched.Unpoison(n)
+	return n
+}
+
+func (p *Pool[V]) refill() *Node[V] {
+	if race.Enabled {
+		return new(Node[V])
+	}
+	l, id := p.Enter()
+	n := l.reserve
+	l.reserve = nil
+	id.Leave()
+	s := p.shared.Get()
+	for i := 0; n == nil && i < len(s.depot); i++ {
+		if s.depot[i].Load() != nil {
+			n = s.depot[i].Swap(nil)
 		}
-		// The only way back into the cache is through Retire, which h bars. So if
-		// n is still on top, n.below is still under it.
-		if p.top.CompareAndSwap(n, n.below) {
-			p.places.giveBack()
-			sched.Unpoison(&n.Next)
-			n.value = v
-			return n
+	}
+	if n == nil {
+		if n = s.overflow.Get(1); n == nil {
+			return new(Node[V])
 		}
 	}
+	p.keep(n.Next)
+	sched.Unpoison(n)
+	return n
 }
 
-// Retire recycles an unlinked node when nobody protects it.
-func (p *Pool[T]) Retire(n *Node[T]) { hp.Retire(p.domain, n, p.recycle) }
-
-func (p *Pool[T]) put(n *Node[T]) {
-	n.Next.Store(nil)
-	sched.Poison(&n.Next)
-	if !p.places.take(p.domain) {
-		n.below = nil
-		return
+// keep takes a chain of free nodes, which may be empty.
+func (p *Pool[V]) keep(chain *Node[V]) {
+	l, id := p.Enter()
+	if l.free == nil {
+		l.free, chain = chain, nil
+	} else if l.reserve == nil {
+		l.reserve, chain = chain, nil
 	}
-	for {
-		n.below = p.top.Load()
-		if p.top.CompareAndSwap(n.below, n) {
+	id.Leave()
+	s := p.shared.Get()
+	for i := 0; chain != nil && i < len(s.depot); i++ {
+		if s.depot[i].Load() == nil && s.depot[i].CompareAndSwap(nil, chain) {
 			return
 		}
 	}
+	if chain != nil {
+		s.overflow.Put(1, chain)
+	}
+}
+
+// RetireAndLeave ends an Enter, and recycles an unlinked node of about size bytes
+// when nobody protects it. The node must point to nothing of the container's.
+func (p *Pool[V]) RetireAndLeave(l *Local[V], id proc.ID, n *Node[V], size uintptr) {
+	if race.Enabled {
+		return
+	}
+	n.Next, l.retired = l.retired, n
+	if l.unscanned++; l.unscanned < l.threshold {
+		id.Leave()
+		return
+	}
+	p.scan(l, id, size)
+}
+
+// scan leaves id first: it is too long to make pinned, and may allocate.
+func (p *Pool[V]) scan(l *Local[V], id proc.ID, size uintptr) {
+	locals := p.shared.Get().locals.All()
+	if !sched.Enabled { // where a node comes back as early as is legal
+		l.threshold = min(chainNodes, int(chainBytes/size)) + 2*len(l.Hazards)*len(locals)
+	}
+	retired, protected := l.retired, l.protected
+	l.retired, l.unscanned, l.protected = nil, 0, hazard.Set{}
+	id.Leave()
+
+	// The swaps that unlinked these nodes were our fence.
+	for _, other := range locals {
+		for i := 0; other != nil && i < len(other.Hazards); i++ {
+			protected.Add(&other.Hazards[i])
+		}
+	}
+	var free, held, lastHeld *Node[V]
+	for retired != nil {
+		n := retired
+		if retired = n.Next; !protected.Has(hazard.AddressOf(n)) {
+			sched.Poison(n)
+			n.Next, free = free, n
+		} else if n.Next, held = held, n; lastHeld == nil {
+			lastHeld = n
+		}
+	}
+	protected.Empty()
+
+	l, id = p.Enter()
+	if l.protected = protected; held != nil {
+		lastHeld.Next, l.retired = l.retired, held
+	}
+	id.Leave()
+	p.keep(free)
+}
+
+// Protect publishes what source holds, and returns it if source still does. Otherwise
+// someone else has made progress, and ok is false.
+func Protect[V any](slot *hazard.Slot, source *atom.Pointer[Node[V]]) (n *Node[V], ok bool) {
+	n = source.Load()
+	// If the slot has held this address since before that load, it needs no new fence.
+	if a := hazard.AddressOf(n); slot.Load() != a {
+		slot.Publish(a)
+		return n, source.Load() == n
+	}
+	return n, true
 }
