@@ -74,9 +74,15 @@ func Pin() int {
 	if r.current.processor >= 0 {
 		r.fail(fmt.Errorf("thread %d pinned twice", r.current.id))
 	}
-	p := bits.TrailingZeros64(^r.pinned)
+	busy := r.pinned
+	for _, t := range r.threads { // a real processor changes threads only through a fence
+		if t != r.current && t.buffered != nil && t.lastProcessor >= 0 {
+			busy |= 1 << t.lastProcessor
+		}
+	}
+	p := bits.TrailingZeros64(^busy)
 	r.pinned |= 1 << p
-	r.current.processor = p
+	r.current.processor, r.current.lastProcessor = p, p
 	return r.FirstProcessor + p
 }
 

@@ -47,16 +47,17 @@ type thread struct {
 	resume func() (struct{}, bool)
 	pause  func(struct{}) bool
 
-	id        int
-	body      func() // nil once it has returned
-	next      Step
-	steps     int
-	processor int // -1 unless pinned
-	ready     func() bool
-	onStep    func()
-	cpu       uint32
-	inSection bool
-	buffered  func() // a store that others cannot see yet
+	id            int
+	body          func() // nil once it has returned
+	next          Step
+	steps         int
+	processor     int // -1 unless pinned
+	lastProcessor int // -1 until it has pinned
+	ready         func() bool
+	onStep        func()
+	cpu           uint32
+	inSection     bool
+	buffered      func() // a store that others cannot see yet
 }
 
 var (
@@ -99,7 +100,7 @@ func (r *Run) Go(body func()) (id int) {
 		t = new(thread)
 		t.resume, _ = iter.Pull(t.serve)
 	}
-	*t = thread{resume: t.resume, pause: t.pause, id: len(r.threads), body: body, processor: -1, cpu: uint32(len(r.threads))}
+	*t = thread{resume: t.resume, pause: t.pause, id: len(r.threads), body: body, processor: -1, lastProcessor: -1, cpu: uint32(len(r.threads))}
 	r.threads = append(r.threads, t)
 	if r.Err == nil {
 		r.current, r.choose = t, nil

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"os/exec"
 	"runtime"
 	"strings"
 	"sync"
@@ -44,6 +45,19 @@ func AwaitSections(operation func()) bool {
 		runtime.Gosched()
 	}
 	return kernel.Sections() == kernel.On
+}
+
+// Self returns a command that runs the test binary again, with more in its environment.
+// Under an emulator, LMCAS_EXEC must be what go test's -exec is.
+func Self(t testing.TB, environment ...string) *exec.Cmd {
+	self, err := os.Executable()
+	if err != nil {
+		t.Fatal(err)
+	}
+	words := append(strings.Fields(os.Getenv("LMCAS_EXEC")), self)
+	command := exec.Command(words[0], words[1:]...)
+	command.Env = append(os.Environ(), environment...)
+	return command
 }
 
 // Procs sets GOMAXPROCS for the rest of the test. Above the number of cores, the
@@ -170,4 +184,22 @@ func LiveBytes() int64 {
 	var stats runtime.MemStats
 	runtime.ReadMemStats(&stats)
 	return int64(stats.HeapAlloc)
+}
+
+// InProportion checks that ten times the items take about ten times the memory, from
+// several starting sizes. build returns a container of any type with n items.
+func InProportion(t testing.TB, name string, build func(n int) any) {
+	t.Helper()
+	size := func(n int) float64 {
+		before := LiveBytes()
+		container := build(n)
+		defer runtime.KeepAlive(container)
+		return float64(LiveBytes() - before)
+	}
+	size(1000) // for whatever all containers of the type share
+	for _, n := range []int{3000, 4200, 6000, 8500}[:max(Scale(4), 1)] {
+		if ratio := size(10*n) / size(n); ratio < 7.5 || ratio > 12.5 {
+			t.Errorf("%s: %d items take %.1f times the memory of %d", name, 10*n, ratio, n)
+		}
+	}
 }

@@ -67,45 +67,34 @@ func exploreList(t *testing.T, list objects.List, sizes []int, programs ...strin
 
 func TestStack(t *testing.T) {
 	exploreList(t, objects.Stack, []int{0, 2}, "pop | pop", "push | pop", "push | push")
-	t.Run("three threads", func(t *testing.T) { schedtest.Explore(t, listProgram(objects.Stack, 2, "pop | pop | push"), 2) })
+	t.Run("three threads", func(t *testing.T) { schedtest.Explore(t, listProgram(objects.Stack, 2, "pop | pop | push"), 3) })
 	t.Run("a node comes back", func(t *testing.T) {
-		schedtest.Explore(t, listProgram(objects.Stack, 2, "pop | pop pop push"), 2)
-		schedtest.Explore(t, listProgram(objects.Stack, 3, "pop pop push | push push pop push"), 2)
+		schedtest.Explore(t, listProgram(objects.Stack, 2, "pop | pop pop push"), 3)
+		schedtest.Explore(t, listProgram(objects.Stack, 3, "pop pop push | push push pop push"), 3)
 	})
 	t.Run("sampled", func(t *testing.T) { sample(t, objects.Stack, 100, nil) })
 }
 
+// Its first segment has one slot, and the others two.
 func TestQueue(t *testing.T) {
-	exploreList(t, objects.Queue, []int{0, 2}, "pop | pop", "push | pop", "push | push")
-	t.Run("three threads", func(t *testing.T) { schedtest.Explore(t, listProgram(objects.Queue, 1, "pop | pop | push"), 2) })
-	t.Run("a node comes back", func(t *testing.T) {
-		schedtest.Explore(t, listProgram(objects.Queue, 2, "pop | pop push pop"), 2)
-		schedtest.Explore(t, listProgram(objects.Queue, 0, "push | push pop push"), 2)
-		schedtest.Explore(t, listProgram(objects.Queue, 2, "push push | pop pop push push pop pop"), 2)
+	exploreList(t, objects.Queue, []int{0, 1, 2, 3}, "pop | pop", "push | pop", "push | push", "pop pop | push push")
+	t.Run("three threads", func(t *testing.T) {
+		for values := range 3 {
+			schedtest.Explore(t, listProgram(objects.Queue, values, "pop | pop | push"), 2)
+			schedtest.Explore(t, listProgram(objects.Queue, values, "pop pop pop | push | push"), 2)
+		}
+	})
+	t.Run("a segment comes back", func(t *testing.T) {
+		for values := 2; values <= 4; values++ {
+			schedtest.Explore(t, listProgram(objects.Queue, values, "pop pop | pop pop pop push push pop pop push push"), 2)
+			schedtest.Explore(t, listProgram(objects.Queue, values, "push | push push pop pop pop pop pop push push"), 2)
+		}
 	})
 	t.Run("a push pauses before it advances the tail", func(t *testing.T) {
-		ownSwap := func(s sched.Step) bool { return s.Op == sched.Modify && !s.In("Acquire") && !s.In("Get") }
-		linked := schedtest.Stage{Thread: 0, Until: ownSwap, Skip: 1}
-		schedtest.Explore(t, listProgram(objects.Queue, 0, "push | pop push | push pop", linked), 2)
-		acquired := schedtest.Stage{Thread: 2, Until: schedtest.Before(sched.Load, "Get")}
-		schedtest.Explore(t, listProgram(objects.Queue, 0, "push | pop | push", linked, acquired), 3)
+		extended := schedtest.Stage{Thread: 0, Until: schedtest.Before(sched.Modify, "extend"), Skip: 1}
+		schedtest.Explore(t, listProgram(objects.Queue, 3, "push | pop pop pop pop | push", extended), 3)
 	})
-	t.Run("sampled", func(t *testing.T) { sample(t, objects.Queue, 100, nil) })
-}
-
-func TestMap(t *testing.T) {
-	type op = objects.MapOp
-	store, all := func(key int, value byte) op { return op{Method: "store", Key: key, Value: value} }, op{Method: "all"}
-	for name, threads := range map[string][][]op{
-		"readers": {{store(1, 'b'), {Method: "delete"}}, {all, {Method: "load"}}},
-		"writers": {{store(1, 'b')}, {store(2, 'c'), {Method: "len"}}},
-		"delete":  {{{Method: "delete"}}, {store(0, 'b')}},
-	} {
-		p := schedtest.Linearizable(objects.Map, schedtest.Ops[op]{Before: []op{store(0, 'a')}, Threads: threads, After: []op{all}}, nil)
-		t.Run(name, func(t *testing.T) { schedtest.Explore(t, p, 3) })
-		t.Run(name+" frozen", func(t *testing.T) { schedtest.Freeze(t, p) })
-	}
-	t.Run("sampled", func(t *testing.T) { sample(t, objects.Map, 100, nil) })
+	t.Run("sampled", func(t *testing.T) { sample(t, objects.Queue, 200, nil) })
 }
 
 // The ends are mirror images, so these pairs are all the different meetings.

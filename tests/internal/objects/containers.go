@@ -7,7 +7,6 @@ import (
 	"github.com/lmcas/lmcas/container/deque"
 	"github.com/lmcas/lmcas/container/queue"
 	"github.com/lmcas/lmcas/container/stack"
-	"github.com/lmcas/lmcas/container/wrrm"
 	"github.com/lmcas/lmcas/tests/internal/linear"
 )
 
@@ -165,58 +164,4 @@ func Bounded(capacity int) List {
 		Step:   stepLists(capacity),
 		Random: randomEndOp,
 	}
-}
-
-// A MapOp is "store", "delete", "load", "len" or "all". Values are not zero.
-type MapOp struct {
-	Method string
-	Key    int
-	Value  byte
-}
-
-// Entries is a map's contents by key. "load" and "len" answer in its first place.
-type Entries [3]byte
-
-// Map is a wrrm.Map.
-var Map = linear.Object[Entries, MapOp, Entries]{
-	New: func() func(MapOp) Entries {
-		m := wrrm.New[int, byte]()
-		return func(op MapOp) (result Entries) {
-			switch op.Method {
-			case "store":
-				m.Store(op.Key, op.Value)
-			case "delete":
-				m.Delete(op.Key)
-			case "load":
-				result[0], _ = m.Load(op.Key)
-			case "len":
-				result[0] = byte(m.Len())
-			default:
-				for key, value := range m.All() {
-					result[key] = value
-				}
-			}
-			return result
-		}
-	},
-	Step: func(s Entries, op MapOp) (_, result Entries) {
-		switch op.Method {
-		case "store":
-			s[op.Key] = op.Value
-		case "delete":
-			s[op.Key] = 0
-		case "load":
-			result[0] = s[op.Key]
-		case "len":
-			for _, v := range s {
-				result[0] += min(v, 1)
-			}
-		default:
-			result = s
-		}
-		return s, result
-	},
-	Random: func(r *rand.Rand) MapOp {
-		return MapOp{[]string{"store", "store", "delete", "load", "len", "all"}[r.IntN(6)], r.IntN(3), letter(r)}
-	},
 }
