@@ -1,0 +1,26 @@
+// Package collection has collections that take part in transactions of package mcas.
+// Every method takes the transaction first, so any of them compose:
+//
+//	err := mcas.Atomically(func(tx *mcas.Tx) error {
+//		job, err := waiting.Take(tx) // sleeps while there is none
+//		if err == nil {
+//			running.Set(tx, job.ID, job)
+//		}
+//		return err
+//	})
+//
+// An error, a panic or an abandoned OrElse branch undoes their changes, as it does a
+// Var's. They are built of Vars, and follow the same rules: never change what a stored
+// value points to, and never copy a collection. Zero values are empty, unless there is a
+// constructor. A removed value is not kept alive.
+//
+// Iterators are for use inside the body, and read the whole collection. So they, and
+// Len, conflict with most writes; and an iterator over more than about 600,000 items
+// makes the transaction too large.
+package collection
+
+func check[C any](c *C) {
+	if c == nil {
+		panic("collection: nil collection")
+	}
+}
