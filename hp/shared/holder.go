@@ -1,0 +1,87 @@
+package shared
+
+import (
+	"cmp"
+	"fmt"
+	"sync/atomic"
+)
+
+// A Holder owns one hazard pointer, and so protects one id at a time. It comes from
+// [Domain.Acquire], and is for one goroutine at a time.
+type Holder struct {
+	domain *Domain
+	slot   atomic.Pointer[slot] // nil once released
+}
+
+// Acquire returns a holder that protects nothing yet. It is an error if living
+// processes have all of the domain's holders.
+func (d *Domain) Acquire() (*Holder, error) {
+	if err := d.enter(); err != nil {
+		return nil, err
+	}
+	h, c := &Holder{domain: d}, census{Domain: d}
+	take := func(claim func(owner *atomic.Uint64) bool) bool {
+		return round(&d.nextSlot, len(d.slots), func(i int) bool {
+			if !claim(&d.slots[i].owner) {
+				return false
+			}
+			d.slots[i].hazard.Store(0)
+			h.slot.Store(&d.slots[i])
+			return true
+		})
+	}
+	vacant := func(owner *atomic.Uint64) bool { return owner.Load() == 0 && owner.CompareAndSwap(0, d.self) }
+	// A free slot can move behind a search, so the domain is full only if none was released meanwhile.
+	for before, looked := uint64(0), false; !take(vacant) && !take(c.takeOver); looked = true {
+		releases := d.releases()
+		if looked && releases == before {
+			return nil, cmp.Or(d.leave(), c.err, fmt.Errorf("shared: the domain is full: all %d holders are out", len(d.slots)))
+		}
+		before = releases
+	}
+	return h, nil
+}
+
+func (d *Domain) releases() (sum uint64) {
+	for i := range d.slots {
+		sum += d.slots[i].releases.Load()
+	}
+	return sum
+}
+
+// Protect returns the id in src, which may be 0, and keeps it from being freed. What h
+// protected before is no longer protected. src is in memory that the processes share.
+func (h *Holder) Protect(src *atomic.Uint64) uint64 {
+	if h == nil || h.slot.Load() == nil {
+		panic("shared: a nil or released Holder cannot protect")
+	} else if src == nil {
+		panic("shared: nil source")
+	}
+	for s, id := h.slot.Load(), src.Load(); ; {
+		// Publish, then look again. If src still holds id, it is not retired yet, and any
+		// Reclaim that finds it retired also finds the hazard.
+		s.hazard.Store(id)
+		current := src.Load()
+		if current == id {
+			return id
+		}
+		id = current
+	}
+}
+
+// Release ends h's protection and gives its place up. On a nil or released holder it does nothing.
+func (h *Holder) Release() {
+	if h == nil {
+		return
+	}
+	if s := h.slot.Swap(nil); s != nil {
+		s.release()
+		_ = h.domain.leave() // after Close, which has returned, there is nobody to tell
+	}
+}
+
+func (s *slot) release() {
+	s.hazard.Store(0)
+	s.owner.Store(0) // only now, or we could erase the next owner's hazard
+	s.releases.Add(1)
+}
