@@ -198,8 +198,8 @@ func (g *group) update() {
 
 // resolve returns when c's mark has gone, or its group has made progress. The caller
 // is not pinned: that group may be of any size.
-func (c conflict) resolve() {
-	if !c.await(wait.Patience) {
+func (c conflict) resolve(patience int) {
+	if !c.await(patience) {
 		c.help()
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/race"
 	"github.com/lmcas/lmcas/internal/sched"
+	"github.com/lmcas/lmcas/internal/wait"
 )
 
 // A value is what a word holds: a user's value, an escape code or a mark. The
@@ -91,7 +92,9 @@ func (l location) marked(m mark) value {
 }
 
 // read is CAS_READ: it returns what the word holds, helping until that is no mark.
-func (l location) read() value {
+func (l location) read() value { return l.readWith(wait.Patience) }
+
+func (l location) readWith(patience int) value {
 	for {
 		v := l.load()
 		m, marked := v.mark()
@@ -99,7 +102,7 @@ func (l location) read() value {
 			return v
 		}
 		race.Disable()
-		conflict{l, m}.resolve()
+		conflict{l, m}.resolve(patience)
 		race.Enable()
 	}
 }

@@ -21,7 +21,7 @@ const (
 
 	// An owner stays pinned, so that the scheduler does not park a half-done operation
 	// with its group, but only for so many words, and so many pauses of waiting for others.
-	pinnedRecords, pinnedPauses = 1024, 2048
+	pinnedRecords, pinnedPauses = 1024, 4096
 )
 
 // CompareAndSwap gives every record's word its new value, at one instant, if
@@ -110,7 +110,7 @@ func execute(records []Record) (result outcome) {
 		spill.release()
 		return differed
 	}
-	arranged[0].word().read() // waits for a rival now, while that holds up no group
+	arranged[0].word().readWith(patienceFor(marks)) // waits for a rival now, while that holds up no group
 	o := begin(len(records), spill)
 	o.group.adopt(arranged, marks)
 	result = o.finish(o.group.commit(0))
@@ -144,7 +144,7 @@ type owner struct {
 	group  *group
 	id     proc.ID // if pinned
 	pinned bool
-	pauses int // that it may have waited
+	pauses int // that it has waited
 }
 
 // takeOver makes an owner of a goroutine that holds id, and has its group if it has one.
@@ -224,12 +224,16 @@ func (o *owner) finish(progress outcome) outcome {
 //
 //go:norace
 func (o *owner) resolve(c conflict) {
-	pauses := min(wait.Patience+wait.WordPatience*o.group.marks, pinnedPauses/2) // the other is often of our size
-	if o.pauses += pauses; !o.pinned || o.pauses > pinnedPauses || !c.await(pauses) {
+	patience := min(patienceFor(o.group.marks), pinnedPauses-o.pauses)
+	if !o.pinned || !wait.Until(patience, func() bool { o.pauses++; return !c.stands() }) {
 		o.unpin()
-		c.resolve()
+		c.resolve(wait.Patience)
 	}
 }
+
+// patienceFor returns how long an operation of n words waits for another, which is
+// often of the same size, before it helps.
+func patienceFor(n int) int { return min(wait.Patience+wait.WordPatience*n, pinnedPauses) }
 
 // end follows the update phase, and gives the group up.
 //

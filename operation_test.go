@@ -4,7 +4,9 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"slices"
+	"sync"
 	"testing"
+	"testing/synctest"
 
 	"github.com/lmcas/lmcas/internal/escape"
 	"github.com/lmcas/lmcas/internal/probe"
@@ -14,8 +16,10 @@ import (
 // sizes are on both sides of every threshold.
 var sizes = []int{0, 1, 2, 3, 4, 5, fewRecords, fewRecords + 1, 128, 129, 1000, pinnedRecords + 1}
 
-func newWords(n int) []*Uint64 {
-	all, words := make([]Uint64, n), make([]*Uint64, n)
+func newWords(n int) []*Uint64 { return newWordsOf[uint64](n) }
+
+func newWordsOf[T Integer](n int) []*Word[T] {
+	all, words := make([]Word[T], n), make([]*Word[T], n)
 	for i := range words {
 		words[i] = &all[i]
 	}
@@ -96,6 +100,12 @@ func TestMisusePanicsAndChangesNothing(t *testing.T) {
 		{"twice", func() { CompareAndSwap(append(changeAll(many[:20], 0, 1), many[19].Expect(0))...) }},
 		{"twice", func() { Update([]*Uint64{&a, &b, &a}, set) }},
 		{"twice", func() { Update([]*Uint64{&a, &a}, func([]uint64) bool { return false }) }},
+		{"records 0 and 2", func() { CompareAndSwap(b.Expect(0), a.Change(0, 1), b.Expect(0)) }},
+		{"records 3 and 200", func() { Update(append(many[:200:200], many[3]), set) }},
+		{"nil word", func() { (*Bool)(nil).Store(true) }},
+		{"nil word", func() { (*Float64)(nil).Add(1) }},
+		{"nil word", func() { Snapshot(nil, noWord) }},
+		{"nil word", func() { Update([]*Word[int8]{nil}, func([]int8) bool { return true }) }},
 		{"nil word", func() { CompareAndSwap(a.Change(0, 1), noWord.Change(0, 1)) }},
 		{"nil word", func() { CompareAndSwap(noWord.Expect(0)) }},
 		{"nil word", func() { CompareAndSwap(a.Change(0, 1), b.Change(0, 1), noPointer.Expect(nil)) }},
@@ -218,5 +228,77 @@ func TestValuesThatReturnAreConserved(t *testing.T) {
 	})
 	if total, retired := probe.Groups(); retired != 0 {
 		t.Errorf("%d of %d groups are still retired", retired, total)
+	}
+}
+
+// Operations of every size meet on the same words, in any order, with their pools on.
+func TestContendedOperationsOfEverySizeLoseNothing(t *testing.T) {
+	testutil.Procs(t, 8)
+	words := newWords(pinnedRecords + 100)
+	added := make([][]uint64, 12)
+	testutil.Parallel(len(added), func(id int, random *rand.Rand) {
+		added[id] = make([]uint64, len(words))
+		n := []int{3, fewRecords + 1, 128, 129, 300, len(words)}[id/2]
+		chosen := random.Perm(max(n, 140))[:n]
+		var mine []*Uint64
+		for _, i := range chosen {
+			mine = append(mine, words[i])
+		}
+		for range max(testutil.Scale(100_000)/n, 3) {
+			Update(mine, func(values []uint64) bool {
+				for j := range values {
+					values[j] += uint64(id + j)
+				}
+				return true
+			})
+			for j, i := range chosen {
+				added[id][i] += uint64(id + j)
+			}
+		}
+	})
+	for i, got := range Snapshot(nil, words...) {
+		for id := range added {
+			got -= added[id][i]
+		}
+		if got != 0 {
+			t.Fatalf("word %d is off by %d", i, int64(got))
+		}
+	}
+}
+
+// Values that must be escaped take the general path, even in small operations.
+func TestSmallOperationsOnTheGeneralPathKeepTheirOwnRecords(t *testing.T) {
+	testutil.Procs(t, 8)
+	hot := new(Uint64)
+	testutil.Parallel(32, func(id int, _ *rand.Rand) {
+		own, values := new(Uint64), [2]uint64{escape.Colliding(uint32(2 * id)), escape.Colliding(uint32(2*id + 1))}
+		own.Store(values[0])
+		for i := range testutil.Scale(10_000) {
+			if !CompareAndSwap(hot.Expect(0), own.Change(values[i%2], values[1-i%2])) || own.Load() != values[1-i%2] {
+				t.Errorf("swap %d failed, or changed some other word", i)
+				return
+			}
+		}
+	})
+}
+
+func TestOperationsWorkInAndAfterBubbles(t *testing.T) {
+	words, calls := newWords(200), 0
+	contend := func(*testing.T) {
+		var wg sync.WaitGroup
+		for _, n := range []int{3, 3, 200} {
+			calls += 300
+			wg.Go(func() {
+				for range 300 {
+					Update(words[:n], func(v []uint64) bool { runtime.Gosched(); v[0]++; return true })
+				}
+			})
+		}
+		wg.Wait()
+	}
+	synctest.Test(t, contend)
+	contend(t)
+	if synctest.Test(t, contend); words[0].Load() != uint64(calls) {
+		t.Errorf("%d of %d", words[0].Load(), calls)
 	}
 }

@@ -71,6 +71,26 @@ func TestPairWorksAnywhere(t *testing.T) {
 	grow(0)
 }
 
+// Under an emulator, only a reader beside a writer that does nothing else shows a split load.
+func TestLoadsOfTwoNeighboursAreNeverTorn(t *testing.T) {
+	testutil.Procs(t, 2)
+	var p Uint64Pair
+	words, n := newWords(2), uint64(0)
+	testutil.Meanwhile(t, func() {
+		for range 100 {
+			p.CompareAndSwap(n, n, n+1, n+1)
+			CompareAndSwap(words[0].Change(n, n+1), words[1].Change(n, n+1))
+			n++
+		}
+	})
+	for range testutil.Scale(2_000_000) {
+		a, b := p.Load()
+		if v := Snapshot(make([]uint64, 0, 2), words...); a != b || v[0] != v[1] {
+			t.Fatalf("a pair holds %d and %d, and a snapshot %v", a, b, v)
+		}
+	}
+}
+
 func TestPairIsNeverTorn(t *testing.T) {
 	testutil.Procs(t, 6)
 	var p Uint64Pair

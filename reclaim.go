@@ -97,21 +97,21 @@ func (g *group) useRoom() (spill *memory) {
 	return spill
 }
 
+// keptEach is how many pointers a record can hold: its word and both values.
+const keptEach = 3
+
 // retire gives up a group that was helped, after its owner's update phase.
 //
 //go:norace
 func (g *group) retire() {
-	const each = 3
-	if n := len(g.records); n > roomRecords {
-		g.keep = make([]*byte, each*n)
-	} else {
+	if g.spill == nil {
 		if g.keepRoom == nil {
-			g.keepRoom = make([]*byte, each*roomRecords)
+			g.keepRoom = make([]*byte, keptEach*roomRecords)
 		}
-		g.keep = g.keepRoom[:each*n]
+		g.keep = g.keepRoom
 	}
 	for i := range g.records {
-		r, keep := &g.records[i], g.keep[each*i:]
+		r, keep := &g.records[i], g.keep[keptEach*i:]
 		keep[0], keep[1], keep[2] = r.word().first(), r.value(r.old).pointer, r.value(r.new).pointer
 	}
 	retired.Push(&g.node)
@@ -177,8 +177,8 @@ func (g *group) reclaim() {
 			g.tags[i].Store(0)
 		}
 	}
-	for i := range min(len(g.keep), len(g.keepRoom)) {
-		g.keepRoom[i] = nil
+	for i := range keptEach * len(g.records) {
+		g.keep[i] = nil // not by the built-in, which cannot be preempted
 	}
 	g.useRoom().release()
 	g.counted.Store(false)
@@ -196,7 +196,9 @@ func spillFor(n int) *memory {
 	}
 	s := spills.Get(n)
 	if s == nil {
-		s = &memory{records: make([]record, scratch.Room(n)), tags: make([]atom.Uint64, scratch.Room(n))}
+		// The keep too: an owner that allocated in retire might wait for the collector there.
+		room := scratch.Room(n)
+		s = &memory{records: make([]record, room), tags: make([]atom.Uint64, room), keep: make([]*byte, keptEach*room)}
 	}
 	return s
 }

@@ -125,7 +125,7 @@ func captureInto(records []Record) {
 
 // tryCapture is captureInto for one capturing group, which a helper may undo.
 func tryCapture(records []Record) (held bool) {
-	records[0].word.read() // waits for a rival now, while that holds up no group
+	records[0].word.readWith(patienceFor(len(records))) // waits for a rival now, while that holds up no group
 	o := begin(len(records), spillFor(len(records)))
 	held = o.capture(records)
 	o.end()

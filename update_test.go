@@ -2,12 +2,16 @@ package lmcas
 
 import (
 	"errors"
+	"runtime"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/lmcas/lmcas/internal/sched"
 	"github.com/lmcas/lmcas/internal/testutil"
+	"github.com/lmcas/lmcas/internal/wait"
 )
 
 func TestUpdateKeepsTheCallersOrder(t *testing.T) {
@@ -91,5 +95,59 @@ func TestSnapshotsFinishAmongBusyWriters(t *testing.T) {
 		if sum != 0 {
 			t.Fatalf("a snapshot sums to %d", sum)
 		}
+	}
+}
+
+// Its f does not return until the other has written again, unless that is held back.
+func TestSlowUpdateFinishesBesideABusyOne(t *testing.T) {
+	if sched.Enabled {
+		t.Skip("claims last only a few steps in this build")
+	}
+	words := newWords(3)
+	testutil.Meanwhile(t, func() { Update(words, func(v []uint64) bool { v[0]++; return true }) })
+	deadline := time.Now().Add(time.Minute) // reports starvation
+	for range 10 {
+		Update(words, func(v []uint64) bool {
+			for looks := 0; words[0].Load() == v[0] && looks < 200; runtime.Gosched() {
+				if !wait.Quiet() {
+					looks++
+				}
+			}
+			if v[2]++; time.Now().After(deadline) {
+				t.Fatal("it starves")
+			}
+			return true
+		})
+	}
+	if words[2].Load() != 10 {
+		t.Errorf("%d of 10 took effect", words[2].Load())
+	}
+}
+
+// The outer call's values must be its own, though more calls nest than a processor has buffers.
+func TestUpdatesNest(t *testing.T) {
+	var nest func(depth uint64)
+	nest = func(depth uint64) {
+		words := newWords(3)
+		Update(words, func(v []uint64) bool {
+			if v[1] = depth; depth < 10 {
+				nest(depth + 1)
+			}
+			return true
+		})
+		if words[1].Load() != depth {
+			t.Errorf("call %d wrote %d", depth, words[1].Load())
+		}
+	}
+	nest(1)
+	nest(1)
+}
+
+func TestBackoffResets(t *testing.T) {
+	var b Backoff
+	b.Wait()
+	used := b
+	if b.Reset(); b != (Backoff{}) || used == b {
+		t.Errorf("from %v to %v", used, b)
 	}
 }

@@ -1,0 +1,239 @@
+//go:build linux && amd64 && !race && !lmcas_sched && !purego
+
+package kernel
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"os"
+	"regexp"
+	"runtime"
+	"runtime/pprof"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/lmcas/lmcas"
+	"github.com/lmcas/lmcas/container/hashmap"
+	"github.com/lmcas/lmcas/container/wrrm"
+	"github.com/lmcas/lmcas/hp"
+	"github.com/lmcas/lmcas/internal/proc"
+	"github.com/lmcas/lmcas/internal/testutil"
+)
+
+const childVariable, filteredVariable = "LMCAS_KERNEL_CHILD", "LMCAS_KERNEL_FILTERED"
+
+// inChild reports whether this is the test's own process. If not, it runs that.
+func inChild(t *testing.T, environment ...string) bool {
+	if os.Getenv(childVariable) != "" {
+		return true
+	}
+	command := testutil.Self(t, append(environment, childVariable+"=1", fmt.Sprint("GOMAXPROCS=", threads), "GODEBUG=clobberfree=1")...)
+	pattern := "^" + strings.ReplaceAll(regexp.QuoteMeta(t.Name()), "/", "$/^") + "$"
+	command.Args = append(command.Args, "-test.v", "-test.run", pattern, "-stress", length.String())
+	var output strings.Builder
+	command.Stdout, command.Stderr = &output, &output
+	if err := command.Start(); err != nil {
+		t.Fatal(err)
+	}
+	// From outside, since a child that loops while pinned would ignore its own timers.
+	defer time.AfterFunc(30*time.Second+4**length, func() { _ = command.Process.Kill() }).Stop()
+	if err := command.Wait(); err != nil {
+		t.Fatalf("%v\n%.4000s", err, &output)
+	} else if strings.Contains(output.String(), "--- SKIP") {
+		t.Skip(&output)
+	}
+	return false
+}
+
+func restartable() bool { return testutil.AwaitSections(calm) && lmcas.ReadStats().Restartable }
+
+func onThePath(t *testing.T) *stress {
+	if !restartable() {
+		testutil.Unavailable(t, "restartable sequences", errors.ErrUnsupported)
+	}
+	return newStress(t)
+}
+
+func filter(t *testing.T, call, verdict uint32) {
+	if err := testutil.Filter(call, verdict, true); err != nil {
+		testutil.Unavailable(t, "seccomp", err)
+	}
+}
+
+// filterFromTheStart starts the program again under filters, which outlast that.
+func filterFromTheStart(t *testing.T, verdict uint32, calls ...uint32) {
+	if os.Getenv(filteredVariable) == "" {
+		for _, call := range calls {
+			filter(t, call, verdict)
+		}
+		t.Fatal(syscall.Exec("/proc/self/exe", os.Args, append(os.Environ(), filteredVariable+"=1")))
+	}
+}
+
+func TestNothingIsLost(t *testing.T) {
+	if inChild(t) {
+		onThePath(t).run(helped(100))
+	}
+}
+
+func TestUnderConstantCollection(t *testing.T) {
+	if inChild(t) {
+		s, collections := onThePath(t), make(chan struct{}, 10)
+		testutil.Meanwhile(t, func() {
+			runtime.GC()
+			select {
+			case collections <- struct{}{}:
+			default:
+			}
+		})
+		s.run(func() bool { runtime.Gosched(); return len(collections) == cap(collections) })
+	}
+}
+
+func TestUnderProfilingSignals(t *testing.T) {
+	if inChild(t) {
+		s := onThePath(t)
+		runtime.SetCPUProfileRate(10_000)
+		if err := pprof.StartCPUProfile(io.Discard); err != nil {
+			t.Fatal(err)
+		}
+		defer pprof.StopCPUProfile()
+		s.run(func() bool { return lmcas.ReadStats().Restarts >= 5 })
+	}
+}
+
+// comeAndGo has so many threads visit the stress, a few at a time.
+func (s *stress) comeAndGo(visitors int, onNewThread func(func())) {
+	testutil.Parallel(4, func(int, *rand.Rand) {
+		for range visitors / 4 {
+			onNewThread(s.visit)
+		}
+	})
+}
+
+func onLockedThread(f func()) {
+	testutil.Parallel(1, func(int, *rand.Rand) { runtime.LockOSThread(); f() })
+}
+
+func TestThousandsOfThreadsThatEnd(t *testing.T) {
+	if inChild(t) {
+		s := onThePath(t)
+		s.comeAndGo(1000, onLockedThread)
+		before := testutil.LiveBytes()
+		s.comeAndGo(2000, onLockedThread)
+		s.check()
+		// Each that was remembered would keep over 2 KB.
+		if grown := testutil.LiveBytes() - before; grown > 1<<20 || !lmcas.ReadStats().Restartable {
+			t.Errorf("the heap has grown by %d KiB; %+v", grown>>10, lmcas.ReadStats())
+		}
+	}
+}
+
+func TestGlibcWithoutItsRegistration(t *testing.T) {
+	if inChild(t, "GLIBC_TUNABLES=glibc.pthread.rseq=0") {
+		if restartable() == proc.Cgo {
+			t.Errorf("with cgo %v: %+v", proc.Cgo, lmcas.ReadStats())
+		}
+		newStress(t).run(helped(20))
+	}
+}
+
+var calls = map[string]uint32{"rseq": unix.SYS_RSEQ, "membarrier": unix.SYS_MEMBARRIER, "arch_prctl": unix.SYS_ARCH_PRCTL, "tgkill": unix.SYS_TGKILL}
+
+func TestRefusedAtTheStart(t *testing.T) {
+	for name, call := range calls {
+		t.Run(name, func(t *testing.T) {
+			if !inChild(t) {
+				return
+			}
+			if name == "arch_prctl" { // which any program needs in order to start
+				filter(t, call, testutil.Refuse)
+			} else {
+				filterFromTheStart(t, testutil.Refuse, call)
+			}
+			if restartable() && name != "tgkill" { // without which ended threads are only remembered
+				t.Error("it claims to be restartable")
+			}
+			s := newStress(t)
+			s.comeAndGo(40, onLockedThread)
+			s.run(helped(20))
+		})
+	}
+}
+
+func TestRefusedInMidRun(t *testing.T) {
+	for name, call := range calls {
+		if name == "rseq" && proc.Cgo {
+			continue // glibc itself ends the program at its next thread
+		}
+		t.Run(name, func(t *testing.T) {
+			if !inChild(t) {
+				return
+			}
+			s, refusing := onThePath(t), make(chan struct{})
+			time.AfterFunc(*length/2, func() {
+				filter(t, call, testutil.Refuse)
+				s.comeAndGo(40, onLockedThread)
+				close(refusing)
+			})
+			needed := name == "membarrier" || name != "tgkill" && !proc.Cgo
+			s.run(func() bool {
+				select {
+				case <-refusing:
+					return !needed || !lmcas.ReadStats().Restartable
+				default:
+					return false
+				}
+			})
+			s.run(helped(20))
+		})
+	}
+}
+
+func TestSwitchAvoidsBothCalls(t *testing.T) {
+	if !inChild(t, "LMCAS_SYSCALLS=0", "GLIBC_TUNABLES=glibc.pthread.rseq=0") {
+		return
+	}
+	filterFromTheStart(t, testutil.Kill, unix.SYS_RSEQ, unix.SYS_MEMBARRIER)
+	if restartable() {
+		t.Error("it claims to be restartable")
+	}
+	newStress(t).run(anyTime)
+	w, h, reclaimed := wrrm.New[int, int](), hashmap.New[int, int](), 0
+	for i := range 1000 {
+		w.Store(0, i)
+		h.Store(i, i)
+		h.Delete(i)
+	}
+	hp.Retire(hp.Default(), new(int), func(*int) { reclaimed++ })
+	if err := hp.Default().Close(t.Context()); err != nil || reclaimed != 1 {
+		t.Errorf("error %v, and %d reclaimed", err, reclaimed)
+	}
+}
+
+func TestMapsOutliveTheBarrier(t *testing.T) {
+	if !inChild(t) {
+		return
+	}
+	w, h := wrrm.New[int, *testutil.Blob](), hashmap.New[int, *testutil.Blob]()
+	w.Store(0, nil)
+	h.Store(0, nil)
+	filter(t, unix.SYS_MEMBARRIER, testutil.Refuse)
+	testutil.Freed(t, "a map", func(blob *testutil.Blob) {
+		for i := range 1000 {
+			w.Store(1, blob)
+			w.Delete(1)
+			h.Store(i, blob)
+			h.Delete(i)
+		}
+	})
+	if w.Len() != 1 || h.Len() != 0 {
+		t.Errorf("they have %d and %d keys", w.Len(), h.Len())
+	}
+}
