@@ -12,6 +12,7 @@ import (
 	"github.com/lmcas/lmcas/container/hashmap"
 	"github.com/lmcas/lmcas/container/skiplist"
 	"github.com/lmcas/lmcas/container/wrrm"
+	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/testutil"
 )
 
@@ -180,6 +181,9 @@ func TestLoopMayWriteToItsMap(t *testing.T) {
 }
 
 func TestLookupsAllocateNothing(t *testing.T) {
+	if !proc.Pins {
+		t.Skip("under purego, hash/maphash allocates")
+	}
 	for name, m := range largeMaps[int]() {
 		m.Store(1000, 1)
 		testutil.NoAllocs(t, name, func() { m.Load(1000); m.Load(2000); m.LoadOrStore(1000, 5); m.Delete(2000) })

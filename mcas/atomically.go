@@ -159,6 +159,7 @@ func (l *log) runWatched(f func(*Tx) error) (spoiled bool, err error) {
 // lost follows a run that a write has defeated, and readies the log for the next.
 func (l *log) lost(spoiled bool) {
 	count(conflicts)
+	l.passBaton() // it may go on losing for long
 	// Only a run with a claim can tell, and a run that keeps losing soon has one.
 	if spoiled {
 		l.spoiledRuns++

@@ -223,3 +223,41 @@ func TestQueueKeepsTicketOrderAndStaysShallow(t *testing.T) {
 		t.Error("removing a stranger copied the queue")
 	}
 }
+
+func TestSleeperThatLosesWakesTheNext(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		latch, hot := NewVar(0), NewVar(0)
+		var second <-chan error
+		first := start(t.Context(), func(tx *Tx) error {
+			if _, err := latch.Await(tx, positive); err != nil {
+				return err
+			}
+			if hot.Set(tx, hot.Get(tx)); tx.Attempt() == 2 {
+				hot.Store(1)
+				return nil
+			}
+			return <-second
+		})
+		second = start(t.Context(), func(tx *Tx) error { _, err := latch.Await(tx, positive); return err })
+		if latch.Store(1); <-first != nil {
+			t.Error("did not commit")
+		}
+	})
+}
+
+func TestPredicatesThatPanicOnlyElsewhereComeToRest(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		v := NewVar(0)
+		var calls atomic.Int64
+		for range 8 {
+			start(t.Context(), func(tx *Tx) error {
+				_, err := v.Await(tx, func(int) bool { return calls.Add(1) > 1000 || tx.Attempt() < 0 })
+				return err
+			})
+		}
+		v.Store(1)
+		if synctest.Wait(); calls.Load() > 1000 {
+			t.Error("the sleepers keep waking each other")
+		}
+	})
+}

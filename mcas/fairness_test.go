@@ -2,10 +2,12 @@ package mcas
 
 import (
 	"context"
+	"errors"
 	"math/rand/v2"
 	"runtime"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/lmcas/lmcas/internal/sched"
@@ -200,6 +202,69 @@ func TestOtherLossesNeverGiveThatError(t *testing.T) {
 			return nil
 		}); err != nil {
 			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
+func TestBodiesThatDefeatThemselvesTogetherGetTheError(t *testing.T) {
+	needClaims(t)
+	v := NewVar(0)
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute) // reports a spin
+	defer cancel()
+	testutil.Parallel(2, func(int, *rand.Rand) {
+		if err := AtomicallyContext(ctx, func(tx *Tx) error {
+			v.Set(tx, v.Get(tx))
+			time.Sleep(100 * time.Microsecond)
+			v.Store(1)
+			return nil
+		}); err != errSpoiled {
+			t.Error(err)
+		}
+	})
+}
+
+func TestBodyThatDefeatsItselfGetsTheErrorInBubbles(t *testing.T) {
+	for _, pause := range []time.Duration{time.Millisecond, 0} {
+		synctest.Test(t, func(t *testing.T) {
+			v := NewVar(0)
+			if err := Atomically(func(tx *Tx) error {
+				v.Set(tx, v.Get(tx))
+				time.Sleep(pause)
+				if v.Store(1); tx.Attempt() > 100*mostSpoiled {
+					return errors.New("it spins")
+				}
+				return nil
+			}); err != errSpoiled {
+				t.Errorf("with a pause of %v: %v", pause, err)
+			}
+		})
+	}
+}
+
+func TestSlowSleeperGetsItsTurn(t *testing.T) {
+	needClaims(t)
+	free := NewVar(true)
+	take := func(ctx context.Context, think time.Duration) error {
+		err := AtomicallyContext(ctx, func(tx *Tx) error {
+			_, err := free.Await(tx, func(b bool) bool { return b })
+			if err == nil {
+				time.Sleep(think)
+				free.Set(tx, false)
+			}
+			return err
+		})
+		if err == nil {
+			time.Sleep(8 * time.Millisecond)
+			free.Store(true)
+		}
+		return err
+	}
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute) // reports starvation
+	defer cancel()
+	testutil.Meanwhile(t, func() { _ = take(ctx, 0) })
+	for range 3 {
+		if err := take(ctx, 3*time.Millisecond); err != nil {
+			t.Fatal(err)
 		}
 	}
 }

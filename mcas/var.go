@@ -142,7 +142,8 @@ func (v *Var[T]) Modify(tx *Tx, f func(T) T) (new T) {
 //
 // ready must be pure, and what it captures must never change: other goroutines call
 // it, perhaps even after the transaction has ended. If it panics there, the sleeper
-// reruns, and meets the panic itself.
+// reruns, and meets the panic itself. A write to v calls the sleepers' functions until
+// one accepts, and the race detector takes each call for synchronization with that sleeper.
 func (v *Var[T]) Await(tx *Tx, ready func(T) bool) (T, error) {
 	if ready == nil {
 		panic("mcas: nil function passed to Await")
@@ -157,7 +158,9 @@ func (v *Var[T]) Await(tx *Tx, ready func(T) bool) (T, error) {
 	}
 	if e = l.useAny(c); e.written == nil {
 		e.gotten = gotten
-		l.await(e, func(b *box) bool { return ready(valueIn[T](b)) })
+		// Never the box that it has refused, or sleepers could wake each other for ever.
+		refused := e.seen
+		l.await(e, func(b *box) bool { return b != refused && ready(valueIn[T](b)) })
 	}
 	return *new(T), ErrRetry
 }

@@ -14,8 +14,8 @@ import (
 // Await a value and accept this one. That one holds the baton: whatever becomes of
 // it, it wakes the next that accepts what the cell then holds.
 //
-// Waiting is hidden from the race detector, as package race describes: a sleeper
-// learns nothing but through the cells, and tells later writers nothing.
+// Waiting is hidden from the race detector, as package race describes, but for the
+// edges between a sleeper and whoever calls its predicate.
 
 // A sleeper is one sleep of one transaction, on all the cells that it read.
 type sleeper struct {

@@ -1,7 +1,6 @@
 package hashmap
 
 import (
-	"hash/maphash"
 	"math/bits"
 	_ "sync/atomic" // see package atom
 
@@ -9,6 +8,7 @@ import (
 
 	"github.com/lmcas/lmcas/container/internal/bytype"
 	"github.com/lmcas/lmcas/internal/atom"
+	"github.com/lmcas/lmcas/internal/keys"
 	"github.com/lmcas/lmcas/internal/race"
 	"github.com/lmcas/lmcas/internal/sched"
 )
@@ -27,14 +27,11 @@ const (
 	endOrder = 1<<64 - 1
 )
 
-var seed = maphash.MakeSeed()
-
-// orderOf panics, as a Go map does, on an interface key that cannot be hashed.
 func orderOf[K comparable](key K) uint64 {
 	if sched.Enabled && sched.Active() {
 		return bits.Reverse64(uint64(any(key).(int)%8)) | keyKind // so that tests can choose buckets and collisions
 	}
-	return maphash.Comparable(seed, key)&^7 | keyKind // never endOrder
+	return keys.Hash(key)&^7 | keyKind // never endOrder
 }
 
 const (

@@ -19,6 +19,7 @@ import (
 // Claims are hidden from the race detector, since they order nothing that users may rely on.
 type Claim struct {
 	age   atomic.Int64 // when the claimant first lost; it gives way only to older claims
+	run   atomic.Int64 // the longest that its claimant has made
 	start atomic.Int64
 	until atomic.Int64
 	words addresses
@@ -134,6 +135,9 @@ type Words struct {
 func StandBack(own *Claim, words Words) (waited bool) {
 	race.Disable()
 	defer race.Enable()
+	if insideClaimant(own, words) { // then waiting would only use its claim up
+		return false
+	}
 	limit := now() + longestWait
 	for i := range board.claims {
 		c := board.claims[i].Load()
@@ -142,10 +146,6 @@ func StandBack(own *Claim, words Words) (waited bool) {
 		case !c.words.meet(words):
 			if now()-c.until.Load() > forgottenClaim {
 				c.remove(i)
-			}
-		case c.scope.Inside(1 << 20):
-			for j := range words.Len { // and waiting for ourselves would not help
-				c.spoiled = c.spoiled || c.hasRead(words.At(j))
 			}
 		case own == nil || c.Older(own):
 			start := c.start.Load()
@@ -159,10 +159,26 @@ func StandBack(own *Claim, words Words) (waited bool) {
 	return waited
 }
 
+// insideClaimant reports whether the write comes from within a run that has claimed
+// its words, and tells that run if it has spoiled itself.
+//
+//go:norace
+func insideClaimant(own *Claim, words Words) (inside bool) {
+	for i := range board.claims {
+		if c := board.claims[i].Load(); c != nil && c != own && c.words.meet(words) && c.scope.Inside(1<<20) {
+			inside = true
+			for j := range words.Len {
+				c.spoiled = c.spoiled || c.hasRead(words.At(j))
+			}
+		}
+	}
+	return inside
+}
+
 // PostForSleeper is for a writer that is about to wake c's claimant.
 func (c *Claim) PostForSleeper() {
 	race.Disable()
-	c.post(sleepersClaim)
+	c.post(min(sleepersClaim+2*c.run.Load(), longestWait))
 	race.Enable()
 }
 

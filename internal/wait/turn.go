@@ -99,6 +99,7 @@ func (t *Turn) cover(words Words) {
 	}
 	race.Disable()
 	t.claim.age.Store(t.since)
+	t.claim.run.Store(t.longest)
 	for i := range words.Len {
 		t.claim.words.add(words.At(i))
 	}
@@ -114,7 +115,9 @@ func (t *Turn) starve(words Words) {
 	// claim, so wait no longer than this call has taken already.
 	time := now()
 	limit := time + min(time-t.since, longestRest)
-	napUntil(func() int64 { return min(board.rested.Load(), limit) }, never)
+	if napUntil(func() int64 { return min(board.rested.Load(), limit) }, never); now() == time {
+		board.rested.Store(time) // the clock stands still, as a bubble's does under purego
+	}
 	if t.posted = t.claim.post(min(max(2*t.longest, shortestClaim), longestWait)); t.posted {
 		Until(Patience, never) // for writers that have just looked at the board
 	} else {
@@ -164,7 +167,7 @@ func (t *Turn) Watch(run func(), hasRead func(address uint64) bool) (spoiled boo
 // Sleeping comes before a call sleeps until one of the words is written. If it has
 // been woken in vain too often, Sleeping returns a claim for its waker to post.
 func (t *Turn) Sleeping(words Words) *Claim {
-	if t.withdraw(); t.chosen { // going first did not help, so it goes to the back
+	if t.withdraw(); t.chosen && t.losses == 0 { // it went first and found nothing, so it goes to the back
 		t.reset()
 	}
 	starving := t.count(&t.sleeps)

@@ -163,6 +163,11 @@ func TestMapKeysBehaveAsInAGoMap(t *testing.T) {
 			m.Set(tx, math.NaN(), 1)
 		}
 		m.Set(tx, 0.0, 5)
+		m.Set(tx, nil, 1)
+		m.Set(tx, [1]any{}, 1)
+		if !m.Delete(tx, nil) || !m.Delete(tx, [1]any{}) {
+			t.Error("a key that holds nil is lost")
+		}
 		m.Set(tx, math.Copysign(0, -1), 1)
 		sum := 0
 		for _, v := range m.All(tx) {

@@ -2,6 +2,7 @@ package collection
 
 import (
 	"iter"
+	"math"
 
 	"github.com/lmcas/lmcas/mcas"
 )
@@ -33,6 +34,7 @@ type Element[T any] struct {
 // A place is zero while its element is in no list.
 type place[T any] struct {
 	toward [2]*Element[T] // the neighbour on each side; the element itself at an end
+	rank   int64          // rises from front to back
 }
 
 // Value returns the element's value, which never changes, even after its removal.
@@ -79,28 +81,40 @@ func (l *List[T]) Len(tx *mcas.Tx) int { check(l); return int(sum(tx, l.sizes[:]
 // element at most once, and none that it has removed. It may miss one that it adds or moves.
 func (l *List[T]) All(tx *mcas.Tx) iter.Seq[*Element[T]] {
 	return func(yield func(*Element[T]) bool) {
-		seen := map[*Element[T]]bool{}
-		for e := l.Front(tx); e != nil; {
-			next := e.place.Get(tx).toward[back]
-			if next == e {
-				next = nil
-			}
-			if seen[e] {
-				e = next
+		// It goes by ranks, since the elements that the loop leaves alone keep theirs.
+		last, _ := l.placeOf(tx, l.Back(tx))
+		reached, seen := int64(math.MinInt64), map[*Element[T]]bool{}
+		var trail []step[T]
+		for e := l.Front(tx); e != nil; e = l.after(tx, &trail) {
+			rank := e.place.Get(tx).rank
+			if trail = append(trail, step[T]{e, rank}); rank <= reached || seen[e] {
 				continue
 			}
-			seen[e] = true
-			before, _ := l.placeOf(tx, next)
-			if !yield(e) {
+			if reached, seen[e] = rank, true; rank > last.rank || !yield(e) {
 				return
 			}
-			// If the loop has removed or moved the next element, we have lost our way.
-			if after, ok := l.placeOf(tx, next); next != nil && (!ok || after.toward[back] != before.toward[back]) {
-				next = l.Front(tx)
-			}
-			e = next
 		}
 	}
+}
+
+// A step is an element that a loop has passed, and its rank then.
+type step[T any] struct {
+	element *Element[T]
+	rank    int64
+}
+
+// after returns what follows the last step that still holds, and drops the later ones.
+func (l *List[T]) after(tx *mcas.Tx, trail *[]step[T]) *Element[T] {
+	for ; len(*trail) > 0; *trail = (*trail)[:len(*trail)-1] {
+		s := (*trail)[len(*trail)-1]
+		if p, ok := l.placeOf(tx, s.element); !ok || p.rank != s.rank {
+			continue
+		} else if p.toward[back] != s.element {
+			return p.toward[back]
+		}
+		return nil
+	}
+	return l.Front(tx)
 }
 
 func (l *List[T]) placeOf(tx *mcas.Tx, e *Element[T]) (p place[T], ok bool) {
@@ -129,12 +143,11 @@ func (l *List[T]) move(tx *mcas.Tx, s side, e *Element[T]) bool {
 
 // link puts e at side s.
 func (l *List[T]) link(tx *mcas.Tx, s side, e *Element[T]) {
-	p := place[T]{[2]*Element[T]{e, e}}
+	p := place[T]{toward: [2]*Element[T]{e, e}}
 	if last := l.ends[s].Get(tx); last == nil {
 		l.ends[1-s].Set(tx, e)
 	} else {
-		last.point(tx, s, e)
-		p.toward[1-s] = last
+		p.toward[1-s], p.rank = last, last.point(tx, s, e)+2*int64(s)-1
 	}
 	e.place.Set(tx, p)
 	l.ends[s].Set(tx, e)
@@ -156,8 +169,10 @@ func (l *List[T]) unlink(tx *mcas.Tx, e *Element[T], p place[T]) {
 	}
 }
 
-func (e *Element[T]) point(tx *mcas.Tx, s side, to *Element[T]) {
+// point gives e a new neighbour on side s.
+func (e *Element[T]) point(tx *mcas.Tx, s side, to *Element[T]) (rank int64) {
 	p := e.place.Get(tx)
 	p.toward[s] = to
 	e.place.Set(tx, p)
+	return p.rank
 }

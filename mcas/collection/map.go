@@ -70,7 +70,7 @@ func (m *Map[K, V]) Get(tx *mcas.Tx, key K) (value V, ok bool) {
 	return value, false
 }
 
-// Set sets the value for key.
+// Set sets the value for key. A key that is there already stays: 0.0 does not become -0.0.
 func (m *Map[K, V]) Set(tx *mcas.Tx, key K, value V) {
 	h := hash(key)
 	leaf, entries, depth := m.leaf(tx, h)

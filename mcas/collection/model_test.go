@@ -234,3 +234,43 @@ func TestCounterAgainstModel(t *testing.T) {
 		}, func(tx *mcas.Tx, model int64) bool { return c.Get(tx) == model }}
 	})
 }
+
+func TestListLoopIsGivenWhatItLeavesAlone(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		run(func(tx *mcas.Tx) {
+			var l List[int]
+			var all []*Element[int]
+			n := rapid.IntRange(0, 8).Draw(t, "length")
+			for i := range n {
+				all = append(all, l.PushBack(tx, i))
+			}
+			var given []int
+			touched, removed := map[int]bool{}, map[int]bool{}
+			for e := range l.All(tx) {
+				if slices.Contains(given, e.Value()) || removed[e.Value()] || len(given) == n {
+					t.Fatalf("given %d after %v", e.Value(), given)
+				}
+				given = append(given, e.Value())
+				for range rapid.IntRange(0, 3).Draw(t, "changes") {
+					i := rapid.IntRange(0, len(all)-1).Draw(t, "element")
+					switch change := rapid.IntRange(0, 4).Draw(t, "change"); change {
+					case 0:
+						l.Remove(tx, all[i])
+						removed[i] = true
+					case 1:
+						l.MoveToFront(tx, all[i])
+					case 2:
+						l.MoveToBack(tx, all[i])
+					default:
+						i, all = len(all), append(all, l.push(tx, side(change-3), len(all)))
+					}
+					touched[i] = true
+				}
+			}
+			given = slices.DeleteFunc(given, func(i int) bool { return touched[i] })
+			if !slices.IsSorted(given) || len(given) != len(all)-len(touched) {
+				t.Fatalf("of those that it left alone, it was given %v", given)
+			}
+		})
+	})
+}

@@ -3,8 +3,9 @@
 package collection
 
 import (
-	"hash/maphash"
 	"math/rand/v2"
+
+	"github.com/lmcas/lmcas/internal/keys"
 )
 
 const (
@@ -21,14 +22,10 @@ const (
 
 func anyOf(n int) int { return rand.IntN(n) }
 
-var seed = maphash.MakeSeed()
-
-// hash panics, as a Go map does, on an interface key that cannot be hashed.
-//
 // If hashes were uniform, all of a map's leaves would split at about the same size, and
 // the memory for each key would swing by half as it grew. So a quarter of the keys each
 // are packed 1, 2, 4 and 8 times as densely, and split at different times.
 func hash[K comparable](key K) uint64 {
-	h := maphash.Comparable(seed, key)
+	h := keys.Hash(key)
 	return (h | 1<<63) >> (h >> 32 % 4)
 }

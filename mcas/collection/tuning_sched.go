@@ -3,8 +3,9 @@
 package collection
 
 import (
-	"hash/maphash"
 	"math/bits"
+
+	"github.com/lmcas/lmcas/internal/keys"
 )
 
 // Under the test scheduler, a map resizes at its second key, and a run must repeat.
@@ -18,11 +19,9 @@ const (
 
 func anyOf(int) int { return 0 }
 
-var seed = maphash.MakeSeed()
-
 func hash[K comparable](key K) uint64 {
 	if n, ok := any(key).(int); ok {
 		return bits.Reverse64(uint64(n)) | uint64(n)/2%2
 	}
-	return maphash.Comparable(seed, key)
+	return keys.Hash(key)
 }
