@@ -23,7 +23,7 @@ func Snapshot[T Integer](dst []T, words ...*Word[T]) []T {
 		if a, b := loadNeighbours(words[0].location(), words[1].location()); !mayCarryGlobalMark(a) && !mayCarryGlobalMark(b) {
 			return append(dst, T(a), T(b))
 		}
-	case n < 2 || n > roomRecords:
+	case n < 2 || n > roomRecords || hasNil(words):
 	case unsafe.Sizeof(T(0)) == 8:
 		if cap(dst)-len(dst) < n {
 			dst = slices.Grow(dst, n)
@@ -44,12 +44,11 @@ func Snapshot[T Integer](dst []T, words ...*Word[T]) []T {
 
 // SnapshotPointers is [Snapshot] for pointers.
 func SnapshotPointers[T any](dst []*T, pointers ...*Pointer[T]) []*T {
-	if n := len(pointers); n > 1 && n <= roomRecords && unsafe.Sizeof(dst[0]) == 8 {
+	if n := len(pointers); n > 1 && n <= roomRecords && !hasNil(pointers) && unsafe.Sizeof(dst[0]) == 8 {
 		machine.Prefetch(pointers)
 		dst = slices.Grow(dst, n)
 		values := dst[len(dst) : len(dst)+n]
 		for i, p := range pointers {
-			checkWord(p)
 			values[i] = p.Load()
 		}
 		if held(erased(pointers), (*uint64)(unsafe.Pointer(&values[0])), n, pointerWords) {
@@ -57,6 +56,16 @@ func SnapshotPointers[T any](dst []*T, pointers ...*Pointer[T]) []*T {
 		}
 	}
 	return snapshot(dst, pointers, (*Pointer[T]).location, restore[T])
+}
+
+// hasNil lets the general path panic before anything is written to dst.
+func hasNil[W any](words []*W) bool {
+	for _, word := range words {
+		if word == nil {
+			return true
+		}
+	}
+	return false
 }
 
 // loadNeighbours is one load of both words.

@@ -16,7 +16,7 @@ import (
 //
 // f may run many times, and may see values from different moments. Its answer
 // counts, either way, only if the values that it saw all held at one instant.
-// It must not keep the slice, which is reused, or change words.
+// It must not keep the slice, which is reused, or write to the words themselves.
 //
 // An Update that keeps losing claims a turn, and other Updates of its words stand
 // back for about twice as long as its f takes, and at most 10 ms. Other writes
@@ -28,6 +28,12 @@ func Update[T Integer](words []*Word[T], f func(values []T) bool) bool {
 		return updateAny(words, f)
 	}
 	checkFunction(f)
+	// f may reuse the caller's slice. On the stack, a copy needs no write barriers.
+	if len(words) <= 4 {
+		words = ownCopy(make([]*Word[T], 4), words)
+	} else {
+		words = append(make([]*Word[T], 0, roomRecords), words...)
+	}
 	item := workspaces.Get() // one that a panic strands holds nothing of the user's
 	w := &item.Value
 	for {
@@ -53,6 +59,7 @@ func updateAny[T Integer](words []*Word[T], f func(values []T) bool) bool {
 	checkFunction(f)
 	item := workspaces.Get()
 	w, n := &item.Value, len(words)
+	words = append(make([]*Word[T], 0, roomRecords), words...)
 	old, new, values := w.old[:], w.values[:], (*[roomRecords]T)(unsafe.Pointer(&w.narrow))[:]
 	if n > roomRecords {
 		old, new, values = make([]uint64, n), make([]uint64, n), make([]T, n)
@@ -73,6 +80,14 @@ func updateAny[T Integer](words []*Word[T], f func(values []T) bool) bool {
 			return answer
 		}
 	}
+}
+
+// ownCopy is for a few words, which would take longer to copy by a call.
+func ownCopy[W any](room, words []*W) []*W {
+	for i, word := range words {
+		room[i] = word
+	}
+	return room[:len(words)]
 }
 
 // A workspace is memory for one Update.

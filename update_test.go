@@ -151,3 +151,31 @@ func TestBackoffResets(t *testing.T) {
 		t.Errorf("from %v to %v", used, b)
 	}
 }
+
+func TestUpdatesFunctionMayReuseTheSliceOfWords(t *testing.T) {
+	for _, n := range sizes {
+		mine, others := newWords(n), newWords(n)
+		words := slices.Clone(mine)
+		Update(words, func(v []uint64) bool {
+			copy(words, others)
+			for i := range v {
+				v[i]++
+			}
+			return true
+		})
+		if slices.Contains(Snapshot(nil, mine...), 0) || slices.Contains(Snapshot(nil, others...), 1) {
+			t.Errorf("%d words: the wrong ones were written", n)
+		}
+	}
+}
+
+func TestSnapshotThatPanicsLeavesItsBufferAlone(t *testing.T) {
+	w, values := newWords(2), []uint64{1, 2, 3}
+	p, pointers := new(Pointer[uint64]), []*uint64{&values[0], nil}
+	Snapshot(nil, w[0], w[1], w[0]) // so that the processor has a group
+	testutil.Panics(t, "lmcas", "nil", func() { Snapshot(values[:0], w[0], nil, w[1]) })
+	testutil.Panics(t, "lmcas", "nil", func() { SnapshotPointers(pointers[:0], p, nil) })
+	if !slices.Equal(values, []uint64{1, 2, 3}) || pointers[0] == nil {
+		t.Errorf("they hold %v and %v", values, pointers)
+	}
+}

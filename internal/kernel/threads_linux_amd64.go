@@ -73,14 +73,21 @@ func lookUpOrRegister(fresh *list) (Thread, error) {
 	area := (uintptr(unsafe.Pointer(fresh.memory)) + 2*areaSize - 1) &^ (2*areaSize - 1)
 	cpu := (*int32)(unsafe.Add(unsafe.Pointer(fresh.memory), area-uintptr(unsafe.Pointer(fresh.memory))+4))
 	*cpu = -1
-	if *slot != proc.Goroutine() || rseq(area, areaSize) != 0 {
+	if *slot != proc.Goroutine() {
+		return Thread{}, errNoArea
+	}
+	// The loader of a position-independent program registers an area on the first thread.
+	// Ours then keeps its negative CPU, and only that thread goes without sections.
+	errno := rseq(area, areaSize)
+	loaded := errno == unix.EINVAL && unix.Gettid() == unix.Getpid()
+	if errno != 0 && !loaded {
 		return Thread{}, errNoArea
 	}
 	fresh.Thread, fresh.base, fresh.id = Thread{slot, area - base}, base, unix.Gettid()
 	for fresh.next = head.Load(); !head.CompareAndSwap(fresh.next, fresh); {
 		fresh.next = head.Load()
 	}
-	if atomic.LoadInt32(cpu) < 0 { // a filter or an emulator said yes, and did nothing
+	if atomic.LoadInt32(cpu) < 0 && !loaded { // a filter or an emulator said yes, and did nothing
 		return Thread{}, errNoArea
 	}
 	return fresh.Thread, nil
