@@ -23,8 +23,8 @@ import (
 
 type version[K comparable, V any] struct {
 	entries map[K]V
-	peak    int       // the most that entries has held; a Go map never shrinks
-	kept    atom.Bool // it is never to be reused
+	peak    int         // the most that entries has held; a Go map never shrinks
+	kept    atom.Uint64 // 1 if it is never to be reused
 	self    *weak.Pointer[version[K, V]]
 }
 
@@ -95,13 +95,13 @@ func release(slot *hazard.Slot) {
 
 // keep returns a version that was current during the call, and will never be reused.
 func (m *Map[K, V]) keep() *version[K, V] {
-	if v := m.current.Load(); v == nil || v.kept.Load() {
+	if v := m.current.Load(); v == nil || v.kept.Load() != 0 {
 		return v
 	}
 	m.keepers.Add(1) // first: a writer that replaces what we load sees this, or else the flag
 	v := m.current.Load()
 	if v != nil {
-		v.kept.Store(true)
+		v.kept.Store(1)
 	}
 	m.keepers.Add(-1)
 	return v
@@ -109,7 +109,7 @@ func (m *Map[K, V]) keep() *version[K, V] {
 
 // unread reports whether nobody is reading v, which is no longer current.
 func (m *Map[K, V]) unread(v *version[K, V]) bool {
-	if race.Enabled || m.keepers.Load() != 0 || v.kept.Load() {
+	if race.Enabled || m.keepers.Load() != 0 || v.kept.Load() != 0 {
 		return false
 	}
 	// A reader that finds byWriter after this load checks its hazard after our write.

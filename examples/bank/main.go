@@ -89,6 +89,11 @@ func (b bank) run(out io.Writer, goroutines int, duration time.Duration) error {
 	fmt.Fprintf(out, "%.0f transfers a second (%d made, %d refused as overdrafts)\n",
 		float64(made.Load())/seconds, made.Load(), refused.Load())
 	fmt.Fprintf(out, "%d audits, every total %d\n", audits, len(b)*openingBalance)
+	stats, path := lmcas.ReadStats(), "the 2k path: two locked instructions a word"
+	if stats.Restartable {
+		path = "the restartable path: one locked instruction a word"
+	}
+	fmt.Fprintf(out, "ran on %s; %d operations were helped, and %d restarted\n", path, stats.Helps, stats.Restarts)
 	return nil
 }
 

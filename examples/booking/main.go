@@ -44,11 +44,9 @@ var (
 
 // take and pay are ordinary functions, and each is part of whatever transaction calls it.
 func take(tx *mcas.Tx, stock *mcas.Var[int]) error {
-	if stock.Get(tx) == 0 {
-		return mcas.ErrRetry
-	}
-	stock.Set(tx, stock.Get(tx)-1)
-	return nil
+	left, err := stock.Await(tx, func(n int) bool { return n > 0 })
+	stock.Set(tx, left-1) // which an error undoes
+	return err
 }
 
 func pay(tx *mcas.Tx, from, to *mcas.Var[int], amount int) error {

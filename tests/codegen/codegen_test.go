@@ -47,7 +47,7 @@ func TestArm64AcquiresAndReleases(t *testing.T) {
 	expect(t, code(module+".cas64.abi0"), weaker, `casal\s+x2, x4, \[x0\]`, `ldaxr\s`, `stlxr\s`)
 	expect(t, code(module+".cas128.abi0"), weaker, `caspal\s+x2, x3, x4, x5, \[x0\]`, `ldaxp\s`, `stlxp\s`)
 	// Mark, load helped, store the status, update.
-	expect(t, code(module+".thread.commit"), weaker, `casal\s`, `ldar\s`, `stlr\s`, `casal\s`)
+	expect(t, code(module+".(*group).commit"), weaker, `casal\s`, `ldar\s`, `stlr\s`, `casal\s`)
 	expect(t, code("main.loadUint64"), weaker, `ldar\s`)
 
 	// No branch may leave between the exclusive load of a pair and its store.
@@ -71,9 +71,10 @@ func TestAmd64FastPaths(t *testing.T) {
 	for _, load := range []string{"main.loadUint64", "main.loadInt64", "main.loadPointer"} {
 		expect(t, code(load), `CALL .*\.Load\b`, `MOVQ 0\(AX\)`, `CMP`, `CALL \S+Slow`) // inlined, but for the slow path
 	}
-	for _, commit := range []string{`lmcas\.thread\.commit$`, `lmcas\.CompareAndSwap$`} {
-		expect(t, code(commit), `\sXCHG`, `LOCK CMPXCHGQ`, `release_amd64.go\S+\s+\w+\s+\w+\s+MOVQ \$0x1,`, `LOCK CMPXCHGQ`)
-	}
+	expect(t, code(`lmcas\.\(\*group\)\.commit$`), `\sXCHG`, `LOCK CMPXCHGQ`, `release_amd64.go\S+\s+\w+\s+\w+\s+MOVQ \$0x1,`, `LOCK CMPXCHGQ`)
+	// Nothing in a section is locked, and its handler's signature is where the descriptor says.
+	section := code(`^section$`)
+	expect(t, section, `LOCK|CALL`, `MOVQ AX, FS:`, `RET`, `RET`)
 
 	// A reader's stores are plain ones. The hazard must still be written before the
 	// source is loaded again, and cleared only after the object is read.

@@ -5,6 +5,9 @@ package install
 import (
 	"archive/zip"
 	"bytes"
+	"io"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -104,7 +107,7 @@ func (s shell) tryTheREADME(depend ...[]string) {
 		s.Errorf("the README's example prints %q", got)
 	}
 
-	public := []string{module, module + "/hp", module + "/mcas", module + "/container/..."}
+	public := []string{module, module + "/hp/...", module + "/mcas/...", module + "/container/..."}
 	compiled := strings.Fields(s.run(append([]string{"go", "list", "-deps", "-f", "{{with .Module}}{{.Path}}{{end}}"}, public...)...))
 	want := []string{"github.com/klauspost/cpuid/v2", module, "golang.org/x/sys"}
 	if diff := cmp.Diff(want, slices.Compact(slices.Sorted(slices.Values(compiled)))); diff != "" {
@@ -120,8 +123,25 @@ func (s shell) tryAVersion() {
 	}
 }
 
+// TestFromALocalClone follows the README, behind a proxy that refuses whatever it lacks.
 func TestFromALocalClone(t *testing.T) {
-	newUser(t, "").tryTheREADME([]string{"go", "mod", "edit", "-replace", module + "=" + clone(t)}, []string{"go", "get", module})
+	user := newUser(t, "")
+	cache := http.Dir(shell{T: t}.run("go", "env", "GOMODCACHE") + "/cache/download")
+	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if file, err := cache.Open(r.URL.Path); err != nil {
+			w.WriteHeader(http.StatusForbidden)
+		} else {
+			defer file.Close()
+			_, _ = io.Copy(w, file) // the go command reports a short answer
+		}
+	}))
+	defer proxy.Close()
+	user.env = append(user.env, "GOPROXY="+proxy.URL)
+	var commands [][]string
+	for _, line := range regexp.MustCompile(`(?m)^go mod (edit|tidy).*$`).FindAllString(string(release(t)["README.md"]), -1) {
+		commands = append(commands, strings.Fields(strings.ReplaceAll(line, "/path/to/lmcas", clone(t))))
+	}
+	user.tryTheREADME(commands...)
 }
 
 func TestFromALocalGitURL(t *testing.T) {

@@ -16,12 +16,15 @@ import (
 
 	"github.com/lmcas/lmcas"
 	"github.com/lmcas/lmcas/container/deque"
+	"github.com/lmcas/lmcas/container/hashmap"
 	"github.com/lmcas/lmcas/container/queue"
+	"github.com/lmcas/lmcas/container/skiplist"
 	"github.com/lmcas/lmcas/container/stack"
 	"github.com/lmcas/lmcas/container/wrrm"
 	"github.com/lmcas/lmcas/hp"
 	"github.com/lmcas/lmcas/internal/testutil"
 	"github.com/lmcas/lmcas/mcas"
+	"github.com/lmcas/lmcas/mcas/collection"
 )
 
 // A signal is one way to tell another goroutine something, through new variables.
@@ -78,6 +81,23 @@ var signals = map[string]signal{
 		func(b *deque.Bounded[int], v int) { b.PushBack(v) }, (*deque.Bounded[int]).Front),
 	"wrrm": viaList(wrrm.New[int, int],
 		func(m *wrrm.Map[int, int], v int) { m.Store(0, v) }, func(m *wrrm.Map[int, int]) (int, bool) { return m.Load(0) }),
+	"hashmap": viaList(hashmap.New[int, int],
+		func(m *hashmap.Map[int, int], v int) { m.Store(0, v) }, func(m *hashmap.Map[int, int]) (int, bool) { return m.LoadAndDelete(0) }),
+	"skiplist": viaList(skiplist.New[int, int],
+		func(m *skiplist.Map[int, int], v int) { m.Store(0, v) }, func(m *skiplist.Map[int, int]) (int, bool) { _, v, ok := m.PopMin(); return v, ok }),
+	"collection": func() (func(), func() bool) {
+		var m collection.Map[int, int]
+		return func() { _ = mcas.Atomically(func(tx *mcas.Tx) error { m.Set(tx, 0, 1); return nil }) },
+			func() (ok bool) {
+				_ = mcas.Atomically(func(tx *mcas.Tx) error { ok = m.Delete(tx, 0); return nil })
+				return ok
+			}
+	},
+	"Bool and Float64": func() (func(), func() bool) {
+		var b lmcas.Bool
+		var f lmcas.Float64
+		return func() { lmcas.CompareAndSwap(b.Change(false, true), f.Change(0, 1)) }, b.Load
+	},
 	"mcas": func() (func(), func() bool) {
 		var a, b mcas.Var[int]
 		return func() { _ = mcas.Atomically(func(tx *mcas.Tx) error { a.Set(tx, b.Get(tx)+1); return nil }) },
@@ -174,6 +194,7 @@ func unordering() map[string]func() {
 		"two shared Expects":  func() { lmcas.CompareAndSwap(a.Expect(0), b.Expect(0)) },
 		"a shared snapshot":   func() { lmcas.Snapshot(nil, &a, &b) },
 		"a failing pair swap": func() { pair.CompareAndSwap(1, 1, 2, 2) },
+		"the counts":          func() { lmcas.ReadStats(); mcas.ReadStats() },
 		"a wait that ends": func() {
 			ctx, cancel := context.WithCancel(context.Background())
 			go cancel() // with one processor, once we sleep

@@ -169,7 +169,7 @@ func transactions() load {
 func TestSoak(t *testing.T) {
 	domain := hp.NewDomain()
 	tokens, countTokens := containers()
-	loads := []load{integers(), pointers(), tokens, cell(domain), transactions()}
+	loads := []load{integers(), pointers(), tokens, cell(domain), transactions(), hashed(), ordered(), versions(), collections()}
 
 	testutil.Procs(t, 1)
 	stopCollecting := testutil.Meanwhile(t, runtime.GC)
@@ -208,5 +208,5 @@ func TestSoak(t *testing.T) {
 	}
 	var memory runtime.MemStats
 	runtime.ReadMemStats(&memory)
-	t.Logf("%d operations, %d collections, %d groups, %d KiB live", steps.Load(), memory.NumGC, groups, testutil.LiveBytes()>>10)
+	t.Logf("%d operations, %d collections, %d groups, %d KiB live, %+v", steps.Load(), memory.NumGC, groups, testutil.LiveBytes()>>10, lmcas.ReadStats())
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lmcas/lmcas"
 	"github.com/lmcas/lmcas/internal/escape"
+	"github.com/lmcas/lmcas/internal/hook"
 )
 
 // counters are some words that always hold one number.
@@ -34,6 +35,7 @@ var scenarios = []scenario{
 	{"two integers", newIntegers(0, 8), swap, nil},
 	{"integers with neighbours, out of order", newIntegers(3, 0, 1, 8), swap, nil},
 	{"pointers", newPointers, swap, nil},
+	{"a check", newGuarded, swap, nil},
 	{"Update of two", newIntegers(8, 0), update, nil},
 	{"Update of a row", newIntegers(0, 1, 2, 3, 4), update, nil},
 	{"snapshot of integers", newIntegers(0, 8, 16), snapshot, nil},
@@ -138,10 +140,13 @@ func newPointers() counters {
 	return c
 }
 
-func (c pointers) add(delta int64) bool {
+func (c pointers) add(delta int64) bool { return c.addIf(delta) }
+
+func (c pointers) addIf(delta int64, checks ...lmcas.Record) bool {
 	old := c[0].Load()
 	new := &numbers[uint16(*old+delta)]
-	return lmcas.CompareAndSwap(c[0].Change(old, new), c[1].Change(old, new), c[2].Change(old, new))
+	records := append(make([]lmcas.Record, 0, mostWords), c[0].Change(old, new), c[1].Change(old, new), c[2].Change(old, new))
+	return lmcas.CompareAndSwap(append(records, checks...)...)
 }
 
 func (c pointers) snapshot() int64 {
@@ -153,6 +158,24 @@ func (c pointers) load() { c[0].Load() }
 func (c pointers) marked() bool {
 	held := uintptr(atomic.LoadPointer((*unsafe.Pointer)(unsafe.Pointer(c[0]))))
 	return held-uintptr(unsafe.Pointer(&numbers)) >= unsafe.Sizeof(numbers)
+}
+
+// guarded is pointers whose swaps also check another word, as a transaction's do.
+// Each swap first changes that word, so a helper finds the check false.
+type guarded struct {
+	pointers
+	guard *lmcas.Pointer[int64]
+	turns *atomic.Uint32
+}
+
+func newGuarded() counters {
+	return guarded{newPointers().(pointers), new(lmcas.Pointer[int64]), new(atomic.Uint32)}
+}
+
+func (c guarded) add(delta int64) bool {
+	token := &numbers[uint16(c.turns.Add(1))]
+	c.guard.Store(token)
+	return c.pointers.addIf(delta, c.guard.Change(token, hook.Unchanged[int64]()))
 }
 
 // warmUp outlasts the rest that a processor takes after it has been helped.

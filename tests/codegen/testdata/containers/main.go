@@ -3,7 +3,10 @@ package main
 
 import (
 	"github.com/lmcas/lmcas/container/deque"
+	"github.com/lmcas/lmcas/container/hashmap"
 	"github.com/lmcas/lmcas/container/queue"
+	"github.com/lmcas/lmcas/container/skiplist"
+	"github.com/lmcas/lmcas/container/stack"
 	"github.com/lmcas/lmcas/container/wrrm"
 	"github.com/lmcas/lmcas/mcas"
 )
@@ -14,6 +17,9 @@ func main() {
 	v, _ := q.Pop()
 	b.PushBack(v)
 	m.Store(v, v)
+	hashmap.New[int, int]().Store(v, v)
+	skiplist.New[int, int]().Store(v, v)
+	stack.New[int]().Pop()
 	if err := mcas.Atomically(func(tx *mcas.Tx) error { mcas.NewVar(v).Get(tx); return nil }); err != nil {
 		panic(err)
 	}
