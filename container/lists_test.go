@@ -140,6 +140,26 @@ func TestBurstLeavesLittleBehind(t *testing.T) {
 	}
 }
 
+func TestDroppedContainerOfLargeValuesLeavesLittleBehind(t *testing.T) {
+	testutil.Procs(t, 2)
+	leavesLittle[[4096]byte](t)
+	leavesLittle[[70_000]byte](t)
+}
+
+func leavesLittle[T any](t *testing.T) {
+	for name, build := range recyclers[T]() {
+		before, c, v := testutil.LiveBytes(), build(), new(T)
+		for range 500 {
+			c.Push(*v)
+		}
+		for range 500 {
+			c.Pop()
+		}
+		testutil.NoAllocs(t, name, func() { c.Push(*v); c.Pop() })
+		testutil.ShedsDownTo(t, before, func() {})
+	}
+}
+
 func TestMisusePanics(t *testing.T) {
 	testutil.Panics(t, "stack", "nil", func() { (*stack.Stack[int])(nil).Push(1) })
 	testutil.Panics(t, "queue", "nil", func() { (*queue.Queue[int])(nil).Pop() })

@@ -13,6 +13,7 @@ import (
 	"github.com/lmcas/lmcas/container/skiplist"
 	"github.com/lmcas/lmcas/container/wrrm"
 	"github.com/lmcas/lmcas/internal/proc"
+	"github.com/lmcas/lmcas/internal/race"
 	"github.com/lmcas/lmcas/internal/testutil"
 )
 
@@ -205,5 +206,26 @@ func TestMapsTakeMemoryInProportion(t *testing.T) {
 			}
 			return m
 		})
+	}
+}
+
+func TestHashMapGrowsOnceAmongManyWriters(t *testing.T) {
+	allocated := func(writers int) uint64 {
+		var before, after runtime.MemStats
+		m, each := hashmap.New[int, int](), testutil.Scale(500_000)/writers
+		runtime.ReadMemStats(&before)
+		testutil.Parallel(writers, func(id int, _ *rand.Rand) {
+			for i := range each {
+				m.Store(id*each+i, i)
+			}
+		})
+		runtime.ReadMemStats(&after)
+		return after.TotalAlloc - before.TotalAlloc
+	}
+	if !proc.Pins || race.Enabled {
+		t.Skip("in this build, each write may allocate much more")
+	}
+	if one, many := allocated(1), allocated(100); many > 2*one {
+		t.Errorf("one writer allocates %d KiB, and a hundred %d", one>>10, many>>10)
 	}
 }

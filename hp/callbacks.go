@@ -5,6 +5,7 @@ import (
 	"log"
 	"runtime/debug"
 
+	"github.com/lmcas/lmcas/internal/atom"
 	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/race"
 )
@@ -18,22 +19,24 @@ type runner struct {
 	scope proc.Scope
 
 	// These belong to that goroutine.
-	ctx   context.Context // no callback starts once it has ended
-	again bool            // a callback has left objects in the domain's held list
+	ctx     context.Context // no callback starts once it has ended
+	lineage *lineage        // nil if a caller waits for it, and can recover a panic
+	again   bool            // a callback has left objects in the domain's held list
 }
 
-const (
-	// spareRunners is how many stay on a domain's roster after a burst.
-	spareRunners = 16
+// A lineage is a batch that runs in the background, and those that its callbacks start.
+type lineage struct{ panickingBatches atom.Int64 }
 
-	// callbackFrames is how far below its callback a Retire may be, on platforms
-	// where finding the runner takes a look at the stack.
-	callbackFrames = 128
+// ailing reports that the rest is best left to a later scan: the callbacks may be
+// retiring themselves and then panicking.
+func (l *lineage) ailing() bool {
+	race.Disable()
+	defer race.Enable()
+	return l != nil && l.panickingBatches.Load() >= 8
+}
 
-	// panickingRounds is how many generations of callbacks may panic in the background
-	// before the rest are left to a later scan. They may be retiring themselves.
-	panickingRounds = 8
-)
+// spareRunners is how many stay on a domain's roster after a burst.
+const spareRunners = 16
 
 // callers returns the runner that the calling goroutine is inside, if any, and
 // whether there are several. If owe is true, it asks each to scan again.
@@ -43,20 +46,18 @@ func (d *Domain) callers(owe bool) (found *runner, several bool) {
 	race.Disable()
 	defer race.Enable()
 	for m := d.runners.First(); m != nil; m = m.Next() {
-		if r := &m.Value; m.Owned() && r.scope.Inside(callbackFrames) {
+		if r := &m.Value; m.Owned() && r.scope.Inside() {
 			found, several, r.again = r, found != nil, r.again || owe
 		}
 	}
 	return found, several
 }
 
-func (d *Domain) drainUnattended(free batch) { d.drain(context.Background(), free, true) }
-
 // drain runs the callbacks of free, and scans again for as long as callbacks leave
-// more to do. If it is unattended, there is no caller to recover a panic.
+// more to do. l is nil unless this is in the background.
 //
 //go:norace
-func (d *Domain) drain(ctx context.Context, free batch, unattended bool) {
+func (d *Domain) drain(ctx context.Context, free batch, l *lineage) {
 	if free.Len() == 0 {
 		return
 	}
@@ -65,7 +66,7 @@ func (d *Domain) drain(ctx context.Context, free batch, unattended bool) {
 	race.Enable()
 	r := &m.Value
 	defer func() {
-		r.reset(nil)
+		r.reset(nil, nil)
 		race.Disable()
 		d.runners.Vacate(m)
 		d.runners.Trim(spareRunners)
@@ -73,11 +74,11 @@ func (d *Domain) drain(ctx context.Context, free batch, unattended bool) {
 		d.relax()
 	}()
 	r.scope.Run(func() {
-		for panics := 0; free.Len() > 0; {
-			if r.reset(ctx); d.run(ctx, &free, unattended) {
-				panics++
+		for free.Len() > 0 {
+			if r.reset(ctx, l); d.run(ctx, &free, l != nil) {
+				add(&l.panickingBatches, 1)
 			}
-			if r.owes() && ctx.Err() == nil && panics < panickingRounds {
+			if r.owes() && ctx.Err() == nil && !l.ailing() {
 				free = d.scan(batch{})
 			}
 		}
@@ -85,7 +86,7 @@ func (d *Domain) drain(ctx context.Context, free batch, unattended bool) {
 }
 
 //go:norace
-func (r *runner) reset(ctx context.Context) { r.ctx, r.again = ctx, false }
+func (r *runner) reset(ctx context.Context, l *lineage) { r.ctx, r.lineage, r.again = ctx, l, false }
 
 //go:norace
 func (r *runner) owes() bool { return r.again }

@@ -35,8 +35,8 @@
 // # Under testing/synctest
 //
 // A domain works inside a bubble, across several, and after one. Only its timer
-// cares where it is. Inside a bubble, each Retire allocates a timer, which runs on
-// the bubble's clock; what it has not reclaimed when the bubble ends waits for the
+// cares where it is. Inside a bubble, each Retire allocates a timer, which lives until
+// the bubble's clock reaches it; what the timers have not reclaimed when the bubble ends waits for the
 // next Retire, Reclaim or Close. While objects that were retired outside are still
 // waiting, their timer serves the bubble too, on the real clock and from outside. So
 // callbacks that use a bubble's channels or timers need a domain of their own.

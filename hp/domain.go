@@ -104,7 +104,8 @@ func (d *Domain) Reclaim() (pending int) {
 func (d *Domain) flush(ctx context.Context) (pending int) {
 	add(&d.flushing, 1)
 	defer add(&d.flushing, -1)
-	d.drain(ctx, d.scan(d.detachAll()), false)
+	d.drain(ctx, d.scan(d.detachAll()), nil)
+	d.relax() // even if another scan ran the callbacks
 	return d.Stats().Pending
 }
 

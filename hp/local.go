@@ -28,17 +28,17 @@ type local struct {
 	_ cpu.CacheLinePad
 
 	// These belong to whoever holds the processor's id.
-	home    *slot // for Cell.Read: it stays here even while it is used, and is free when Unused
-	cache   [cacheSize]*slot
-	cached  uint
-	fresh   int   // retirements since this processor last started a scan
-	spare   batch // empty nodes
-	scanner hazard.Set
-	turn    int // the other processor that its last scan looked at
+	home   *slot // for Cell.Read: it stays here even while it is used, and is free when Unused
+	cache  [cacheSize]*slot
+	cached uint
+	fresh  int   // retirements since this processor last started a scan
+	spare  batch // empty nodes
+	turn   int   // the other processor that its last scan looked at
 
-	list    hazard.List[retired] // the holder of the id pushes; any scan detaches
-	retired atom.Uint64          // only the holder of the id writes it
-	seen    atom.Uint64          // retired, when another processor's scan last looked
+	set     atom.Pointer[hazard.Set] // for scans; whoever swaps it out owns it
+	list    hazard.List[retired]     // the holder of the id pushes; any scan detaches
+	retired atom.Uint64              // only the holder of the id writes it
+	seen    atom.Uint64              // retired, when another processor's scan last looked
 
 	_ cpu.CacheLinePad
 }

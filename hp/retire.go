@@ -1,6 +1,7 @@
 package hp
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"unsafe"
@@ -84,18 +85,19 @@ func (d *Domain) retire(a hazard.Address, r retired) {
 //go:norace
 func (d *Domain) reclaimDue(due batch) {
 	ctx, background := context.Background(), d.config().background
-	if caller, several := d.callers(false); several || caller != nil && background {
-		// Going on here would grow the stack, or outlive a Close. The runner loops instead.
+	var l *lineage
+	if caller, several := d.callers(false); several || caller != nil && background && (caller.lineage == nil || caller.lineage.ailing()) {
+		// Going on here would grow the stack, outlive a Close, or never end. The runner decides.
 		d.hold(&due)
 		d.callers(true)
 		return
 	} else if caller != nil {
-		ctx = caller.ctx
+		ctx, l = caller.ctx, caller.lineage
 	}
 	if free := d.scan(due); !background {
-		d.drain(ctx, free, false)
+		d.drain(ctx, free, nil)
 	} else if free.Len() > 0 {
-		go d.drainUnattended(free)
+		go d.drain(context.Background(), free, cmp.Or(l, new(lineage)))
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/lmcas/lmcas/internal/proc"
@@ -290,7 +291,7 @@ func TestRetireKnowsWhetherItIsInACallback(t *testing.T) {
 	Retire(d, new(object), func(*object) {
 		close(entered)
 		<-resume
-		deep(callbackFrames/2, func() { Retire(d, &objects[3], reclaim) })
+		deep(1000, func() { Retire(d, &objects[3], reclaim) })
 	})
 	go func() { pending <- d.Reclaim() }()
 	<-entered
@@ -310,5 +311,18 @@ func TestCallbackMayRelyOnItsOwnThreshold(t *testing.T) {
 	Retire(d, new(object), func(*object) {
 		Retire(d, &child[0], reclaim)
 		requireEachOnce(t, child)
+	})
+}
+
+func TestBackgroundCallbackMayWaitForWhatItRetires(t *testing.T) {
+	synctest.Test(t, func(*testing.T) { // which fails if the two are left blocked
+		d, done := manual(WithThreshold(1, 0), WithBackgroundCallbacks()), make(chan struct{})
+		Retire(d, new(object), func(*object) {
+			child := make(chan struct{})
+			Retire(d, new(object), func(*object) { close(child) })
+			<-child
+			close(done)
+		})
+		<-done
 	})
 }

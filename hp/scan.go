@@ -37,7 +37,13 @@ func detach(locals ...*local) (all batch) {
 func (d *Domain) scan(detached batch) (free batch) {
 	free = detached
 	race.Disable()
-	d.slots.Trim(d.keptSlots())
+	if d.slots.Trim(d.keptSlots()) { // a burst is over, and the sets are of its size
+		for _, l := range d.locals.All() {
+			if l != nil {
+				l.set.Store(nil)
+			}
+		}
+	}
 	// While the kernel refuses, the held list only grows, and is best left where it is.
 	refused := d.refusal.Load() != nil && !d.fence()
 	if !refused {
@@ -50,23 +56,20 @@ func (d *Domain) scan(detached batch) (free batch) {
 		return batch{}
 	}
 
-	var scanner hazard.Set
-	var held batch
-	d.swapScanner(&scanner) // a scan is too long to make pinned, and may allocate
+	l, id := d.enter()
+	id.Leave() // a scan is too long to make pinned, and may allocate
 	race.Disable()
-	hazard.Scan(&scanner, &d.slots, &free, &held)
+	set := l.set.Swap(nil)
+	if set == nil {
+		set = new(hazard.Set)
+	}
+	var held batch
+	hazard.Scan(set, &d.slots, &free, &held)
+	l.set.Store(set)
 	d.scans.Add(1)
 	race.Enable()
-	d.swapScanner(&scanner)
 	d.hold(&held)
 	return free
-}
-
-//go:norace
-func (d *Domain) swapScanner(scanner *hazard.Set) {
-	l, id := d.enter()
-	l.scanner, *scanner = *scanner, l.scanner
-	id.Leave()
 }
 
 // fence makes every reader's hazard visible, or else reports that it cannot.

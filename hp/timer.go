@@ -1,6 +1,7 @@
 package hp
 
 import (
+	"context"
 	"time"
 
 	"github.com/lmcas/lmcas/internal/atom"
@@ -80,11 +81,15 @@ func (d *Domain) relax() {
 		return
 	}
 	race.Disable()
-	if a := d.alarm.Load(); a != nil {
+	if a := d.alarm.Load(); a != nil && (a.bubbled || !proc.InBubble()) { // a bubble could not arm it again
 		a.domain.CompareAndSwap(d, nil)
 	}
 	race.Enable()
-	if d.Stats().Pending > 0 { // retired meanwhile, by someone who saw that alarm
+	d.armIfPending() // retired meanwhile, by someone who saw that alarm
+}
+
+func (d *Domain) armIfPending() {
+	if d.Stats().Pending > 0 {
 		d.arm()
 	}
 }
@@ -95,9 +100,12 @@ const sweepRounds = 32
 
 // sweep is Reclaim for the timer.
 func (d *Domain) sweep() {
+	// Whatever is left needs a timer, even if it is in another scan's hands: that may be
+	// in a bubble, whose timers end with it.
+	defer d.armIfPending()
 	for range sweepRounds {
 		before := d.Stats()
-		d.drainUnattended(d.scan(d.detachAll()))
+		d.drain(context.Background(), d.scan(d.detachAll()), new(lineage))
 		if after := d.Stats(); after.Reclaimed == before.Reclaimed || after.Pending == 0 || after.Panics != before.Panics {
 			return
 		}

@@ -139,3 +139,23 @@ func TestCallbackThatRetiresItselfAndPanicsComesToRest(t *testing.T) {
 		})
 	}
 }
+
+func TestTimerOutlastsABubbleThatScans(t *testing.T) {
+	d, objects := NewDomain(WithMaxDelay(time.Millisecond)), make([]object, 1)
+	h := Acquire[object](d)
+	h.Reset(&objects[0])
+	Retire(d, &objects[0], reclaim)
+	var inHand batch // as a scan in the bubble would have it when the real timer rings
+	testutil.Eventually(t, "the object is detached", func() bool {
+		inHand = d.detachAll()
+		d.held.Detach(&inHand)
+		return inHand.Len() > 0
+	})
+	for range 2 { // the first may have started before that
+		alarm := d.alarm.Load()
+		testutil.Eventually(t, "the timer rings", func() bool { return alarm.domain.Load() == rung })
+	}
+	synctest.Test(t, func(*testing.T) { d.hold(&inHand) })
+	h.Release()
+	testutil.Eventually(t, "the object is reclaimed", func() bool { return d.Stats().Pending == 0 })
+}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lmcas/lmcas/hp"
 	"github.com/lmcas/lmcas/internal/atom"
+	"github.com/lmcas/lmcas/internal/kernel"
 	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/race"
 	"github.com/lmcas/lmcas/internal/sched"
@@ -103,7 +104,7 @@ func (c *cursor[K, V]) releaseHolders() {
 }
 
 func (p *nodePool[K, V]) retire(n *node[K, V]) {
-	if !race.Enabled {
+	if !race.Enabled && !kernel.FenceRefused() { // otherwise it is left to the collector
 		s := p.settings()
 		hp.Retire(s.domain, n.unmarked(), s.recycle)
 	}

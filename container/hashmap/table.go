@@ -49,6 +49,7 @@ type table[K comparable, V any] struct {
 	// Level 0 has the first bucket. Level n has the 2^(n-1) whose lowest bit that is set
 	// is the nth from the top. Each is there before the mask takes it in.
 	levels [mostLevels + 1]atom.Pointer[[]header]
+	making atom.Int64 // the last level that a writer has set out to make
 
 	counts [stripes]struct {
 		_ cpu.CacheLinePad
@@ -97,6 +98,10 @@ func (t *table[K, V]) count(c *cursor[K, V], delta int64) {
 	mask := t.mask.Load()
 	if level := bits.OnesCount64(mask); level < mostLevels && 2*t.len() > 3<<level {
 		if t.levels[level+1].Load() == nil {
+			// One writer makes the level. The others do too only if that one seems to have stalled.
+			if !t.making.CompareAndSwap(int64(level), int64(level+1)) && t.len() <= 3<<level {
+				return
+			}
 			t.levels[level+1].CompareAndSwap(nil, new(make([]header, 1<<level)))
 		}
 		t.mask.CompareAndSwap(mask, mask>>1|1<<63)

@@ -45,6 +45,9 @@ type slot[T any] struct {
 	value T // its pusher's until the state is full, and then its popper's
 }
 
+// forget is for a pinned caller. Assigning *new(T) would allocate if T is large.
+func (s *slot[T]) forget() { clear(unsafe.Slice(&s.value, 1)) }
+
 // A slot's state goes from vacant to one of the others, once.
 const (
 	vacant = iota
@@ -61,7 +64,7 @@ func segmentSlots[T any]() (usual, first int) {
 		return 2, 1
 	}
 	size := int(unsafe.Sizeof(slot[T]{}))
-	return min(max(1024/size, 8), 64), min(max(64/size, 1), 4)
+	return min(max(1024/size, min(8192/size, 8), 2), 64), min(max(64/size, 1), 4)
 }
 
 // New returns an empty queue.
@@ -84,7 +87,7 @@ func (q *Queue[T]) Push(v T) {
 					nodes.Leave(id)
 					return
 				}
-				slot.value = *new(T)
+				slot.forget()
 			}
 		}
 		if nodes.Leave(id); !atEnd {
@@ -117,7 +120,7 @@ func (q *Queue[T]) extend(v T) (pushed bool) {
 	if pushed {
 		nodes.Leave(id)
 	} else {
-		n.Value.slots[0].value = *new(T)
+		n.Value.slots[0].forget()
 		q.retire(l, id, n)
 	}
 	return pushed

@@ -1,6 +1,7 @@
 package wrrm
 
 import (
+	"log"
 	"sync/atomic"
 	"weak"
 
@@ -114,7 +115,9 @@ func (m *Map[K, V]) unread(v *version[K, V]) bool {
 	}
 	// A reader that finds byWriter after this load checks its hazard after our write.
 	if state := fences.Load(); state == withdrawn || state == byWriter && kernel.Fence() != nil {
-		fences.Store(withdrawn)
+		if fences.Swap(withdrawn) != withdrawn {
+			log.Print("wrrm: the kernel has withdrawn membarrier, so old versions are left to the collector")
+		}
 		return false
 	}
 	for _, l := range lanes.All() {

@@ -8,7 +8,8 @@
 //
 // Writers wait for no goroutine. On linux/amd64 they call membarrier(2), unless
 // LMCAS_SYSCALLS is 0, and a program's first write takes some milliseconds to
-// register. If the kernel refuses later, old versions are left to the collector.
+// register. If the kernel refuses later, the standard logger is told, and old versions
+// are left to the collector.
 package wrrm
 
 import (

@@ -15,7 +15,7 @@
 // That id is forgotten before free starts, so however far free had got, nobody calls it again.
 //
 // A process that is only stopped blocks nobody, but holds back the ids that it protects
-// and those that its Reclaim has chosen.
+// and those that its Reclaim has chosen: at most an eighth of the capacity, rounded up.
 //
 // # The file
 //

@@ -4,7 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"sync/atomic"
+
+	"github.com/lmcas/lmcas/internal/race"
 )
+
+// uses tells the race detector, which cannot see atomics in the file, that free comes
+// after this process's uses of an id.
+var uses byte
 
 // A Holder owns one hazard pointer, and so protects one id at a time. It comes from
 // [Domain.Acquire], and is for one goroutine at a time.
@@ -60,6 +66,7 @@ func (h *Holder) Protect(src *atomic.Uint64) uint64 {
 	for s, id := h.slot.Load(), src.Load(); ; {
 		// Publish, then look again. If src still holds id, it is not retired yet, and any
 		// Reclaim that finds it retired also finds the hazard.
+		race.Release(&uses)
 		s.hazard.Store(id)
 		current := src.Load()
 		if current == id {
@@ -75,6 +82,7 @@ func (h *Holder) Release() {
 		return
 	}
 	if s := h.slot.Swap(nil); s != nil {
+		race.Release(&uses)
 		s.release()
 		_ = h.domain.leave() // after Close, which has returned, there is nobody to tell
 	}

@@ -1,6 +1,11 @@
 package shared
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+
+	"github.com/lmcas/lmcas/internal/race"
+)
 
 // Retire notes in the file that id is to be freed when nobody protects it. The caller
 // must first have made it unreachable to new readers, and must not retire it again
@@ -13,6 +18,7 @@ func (d *Domain) Retire(id uint64) error {
 		return err
 	}
 	defer d.leave()
+	race.Release(&uses)
 	// One swap retires it, so a kill leaves nothing half done.
 	fill := func(i int) bool { return d.entries[i].id.Load() == 0 && d.entries[i].id.CompareAndSwap(0, id) }
 	for id != 0 {
@@ -42,26 +48,11 @@ func (d *Domain) Reclaim(free func(id uint64)) (pending int, err error) {
 	defer d.leave()
 	c := census{Domain: d}
 
-	// Choose, then read the hazards. Without the choosing, an id that we saw unprotected
-	// could be freed by another, used, protected and retired again before we freed it.
-	chosen := c.choose()
-	defer func() {
-		for _, e := range chosen {
-			e.handler.Store(0)
+	// A part at a time, so that a process that stops here leaves the others most of the room.
+	for part := range slices.Chunk(d.entries, (len(d.entries)+parts-1)/parts) {
+		if chosen := c.choose(part); chosen != nil || &part[0] == &d.entries[0] { // once, for the dead's holders
+			c.freeUnprotected(chosen, free)
 		}
-	}()
-	protected := c.hazards()
-	for len(chosen) > 0 {
-		e := chosen[0]
-		id := e.id.Load()
-		if chosen = chosen[1:]; protected[id] {
-			e.handler.Store(0)
-			continue
-		}
-		e.id.Store(0) // before free: a kill in between must lose the id, not free it twice
-		e.handler.Store(0)
-		d.counters.freed.Add(1)
-		free(id)
 	}
 	for i := range d.entries {
 		if d.entries[i].id.Load() != 0 {
@@ -71,10 +62,36 @@ func (d *Domain) Reclaim(free func(id uint64)) (pending int, err error) {
 	return pending, c.err
 }
 
+const parts = 8
+
+// freeUnprotected reads the hazards only after the choosing. Otherwise an id that we saw
+// unprotected could be freed by another, used, protected and retired again before we freed it.
+func (c *census) freeUnprotected(chosen []*entry, free func(id uint64)) {
+	defer func() {
+		for _, e := range chosen {
+			e.handler.Store(0)
+		}
+	}()
+	protected := c.hazards()
+	race.Acquire(&uses)
+	for len(chosen) > 0 {
+		e := chosen[0]
+		id := e.id.Load()
+		if chosen = chosen[1:]; protected[id] {
+			e.handler.Store(0)
+			continue
+		}
+		e.id.Store(0) // before free: a kill in between must lose the id, not free it twice
+		e.handler.Store(0)
+		c.counters.freed.Add(1)
+		free(id)
+	}
+}
+
 // choose makes this member the handler of every retired id that has no living one.
-func (c *census) choose() (chosen []*entry) {
-	for i := range c.entries {
-		e := &c.entries[i]
+func (c *census) choose(entries []entry) (chosen []*entry) {
+	for i := range entries {
+		e := &entries[i]
 		if e.id.Load() == 0 || !e.handler.CompareAndSwap(0, c.self) && !c.takeOver(&e.handler) {
 			continue
 		}

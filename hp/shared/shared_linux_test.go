@@ -219,3 +219,46 @@ func TestVersion1Opens(t *testing.T) {
 		t.Error("the capacity has changed")
 	}
 }
+
+func TestStoppedReclaimLeavesRoomForOthers(t *testing.T) {
+	path := newPath(t)
+	slow, other := join(t, path, Config{Retired: 16}), join(t, path, Config{})
+	for id := range uint64(16) {
+		check(t, other.Retire(id+1))
+	}
+	first := true
+	must(slow.Reclaim(func(uint64) {
+		if pending := must(other.Reclaim(func(uint64) {})); first && pending != 1 {
+			t.Errorf("%d ids are held back", pending)
+		}
+		first = false
+	}))
+}
+
+// With more threads than cores, a reader is sometimes stopped inside Protect.
+func TestReadersNeverSeeAFreedID(t *testing.T) {
+	const readers = 8
+	testutil.Procs(t, readers+1)
+	d, src := join(t, newPath(t), Config{Holders: readers, Retired: 2 * readers}), holding(1)
+	live := [2 * readers]bool{1: true} // plain, so that the race detector checks the order too
+	var free []uint64
+	for id := 2; id < len(live); id++ {
+		free = append(free, uint64(id))
+	}
+	for range readers {
+		h := must(d.Acquire())
+		testutil.Meanwhile(t, func() {
+			for range 100 {
+				if id := h.Protect(src); !live[id] {
+					t.Errorf("id %d was freed under its reader", id)
+				}
+			}
+		})
+	}
+	for i := 0; i < testutil.Scale(20_000) && !t.Failed(); i++ {
+		live[free[0]] = true
+		check(t, d.Retire(src.Swap(free[0])))
+		free = free[1:]
+		must(d.Reclaim(func(id uint64) { live[id], free = false, append(free, id) }))
+	}
+}

@@ -95,14 +95,14 @@ func (r *Roster[T]) Needed(keep int) int {
 }
 
 // Trim drops all but keep of the vacant members, if there are more than are Needed.
-func (r *Roster[T]) Trim(keep int) {
+func (r *Roster[T]) Trim(keep int) (trimmed bool) {
 	if r.Needed(keep) >= r.Len() {
-		return
+		return false
 	}
 	all := r.vacant.Load()
 	excess := all - int64(keep)
 	if excess <= 0 || !r.vacant.CompareAndSwap(all, int64(keep)) { // speaks for them, as Claim does
-		return
+		return false
 	}
 	left, before := excess, r.First()
 	for m := before.Next(); m != nil; m = m.Next() {
@@ -118,4 +118,5 @@ func (r *Roster[T]) Trim(keep int) {
 	r.cursor.Store(nil) // it may lead through dropped ones, and keep them alive
 	r.count.Add(left - excess)
 	r.vacant.Add(left)
+	return true
 }

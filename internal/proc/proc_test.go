@@ -113,7 +113,7 @@ func TestOnlyOneGoroutineHoldsAnID(t *testing.T) {
 func TestScopeKnowsItsGoroutine(t *testing.T) {
 	var outer, inner, unused proc.Scope
 	expect := func(where string, wantOuter, wantInner bool) {
-		if outer.Inside(100) != wantOuter || inner.Inside(100) != wantInner || unused.Inside(100) {
+		if outer.Inside() != wantOuter || inner.Inside() != wantInner || unused.Inside() {
 			t.Errorf("wrong %s", where)
 		}
 	}

@@ -165,7 +165,7 @@ func StandBack(own *Claim, words Words) (waited bool) {
 //go:norace
 func insideClaimant(own *Claim, words Words) (inside bool) {
 	for i := range board.claims {
-		if c := board.claims[i].Load(); c != nil && c != own && c.words.meet(words) && c.scope.Inside(1<<20) {
+		if c := board.claims[i].Load(); c != nil && c != own && c.words.meet(words) && c.scope.Inside() {
 			inside = true
 			for j := range words.Len {
 				c.spoiled = c.spoiled || c.hasRead(words.At(j))

@@ -66,6 +66,11 @@ func TestAtomicsAreInlined(t *testing.T) {
 	}
 }
 
+func TestPushOfALargeValueAllocatesNothingWhilePinned(t *testing.T) {
+	code := build(t, "containers", "amd64", goObjdump)(`queue.*70000.*\.Push$`)
+	expect(t, code, `runtime\.(newobject|malloc)`, `LOCK CMPXCHG`)
+}
+
 func TestAmd64FastPaths(t *testing.T) {
 	code := build(t, "user", "amd64", goObjdump)
 	for _, load := range []string{"main.loadUint64", "main.loadInt64", "main.loadPointer"} {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log"
 	"math/rand/v2"
 	"os"
 	"regexp"
@@ -225,6 +226,14 @@ func TestMapsOutliveTheBarrier(t *testing.T) {
 	w.Store(0, nil)
 	h.Store(0, nil)
 	filter(t, unix.SYS_MEMBARRIER, testutil.Refuse)
+	var logged strings.Builder
+	log.SetOutput(&logged)
+	before := testutil.LiveBytes()
+	for i := range 100_000 {
+		h.Store(i+1, nil)
+		h.Delete(i + 1)
+	}
+	testutil.ShedsDownTo(t, before, func() {})
 	testutil.Freed(t, "a map", func(blob *testutil.Blob) {
 		for i := range 1000 {
 			w.Store(1, blob)
@@ -233,7 +242,7 @@ func TestMapsOutliveTheBarrier(t *testing.T) {
 			h.Delete(i)
 		}
 	})
-	if w.Len() != 1 || h.Len() != 0 {
-		t.Errorf("they have %d and %d keys", w.Len(), h.Len())
+	if w.Len() != 1 || h.Len() != 0 || strings.Count(logged.String(), "wrrm:") != 1 {
+		t.Errorf("they have %d and %d keys, and the log has %q", w.Len(), h.Len(), &logged)
 	}
 }

@@ -16,7 +16,6 @@ import (
 	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/race"
 	"github.com/lmcas/lmcas/internal/sched"
-	"github.com/lmcas/lmcas/internal/scratch"
 )
 
 // A Node holds a V. Protect it before touching it.
@@ -28,8 +27,8 @@ type Node[V any] struct {
 }
 
 const (
-	// A processor scans when it has retired so many nodes, or so many bytes of them, and
-	// a few more for each hazard pointer. What that frees moves on as one chain.
+	// A processor scans when it has retired so many nodes and a few more for each hazard
+	// pointer, or else so many bytes of them. What that frees moves on as one chain.
 	chainNodes, chainBytes = 64, 16 << 10
 
 	// depotChains is how many chains a pool keeps for good.
@@ -44,12 +43,8 @@ type shared[V any] struct {
 	locals proc.Table[Local[V]]
 	_      cpu.CacheLinePad
 
-	// Whoever swaps a chain out of the depot owns it, so there is no ABA problem.
-	depot [depotChains]atom.Pointer[Node[V]]
-
-	// What a burst leaves goes here, where the collector can take it. This may take a
-	// lock, but only in place of allocating, which may too.
-	overflow scratch.LargePool[Node[V]]
+	depot    [depotChains]place[V]
+	overflow overflow[V]
 }
 
 // A Local is one processor's part of a pool. It belongs to whoever holds that id.
@@ -109,12 +104,10 @@ func (p *Pool[V]) refill() *Node[V] {
 	id.Leave()
 	s := p.shared.Get()
 	for i := 0; n == nil && i < len(s.depot); i++ {
-		if s.depot[i].Load() != nil {
-			n = s.depot[i].Swap(nil)
-		}
+		n = s.depot[i].take()
 	}
 	if n == nil {
-		if n = s.overflow.Get(1); n == nil {
+		if n = s.overflow.take(); n == nil {
 			return new(Node[V])
 		}
 	}
@@ -134,13 +127,11 @@ func (p *Pool[V]) keep(chain *Node[V]) {
 	id.Leave()
 	s := p.shared.Get()
 	for i := 0; chain != nil && i < len(s.depot); i++ {
-		if s.depot[i].Load() == nil && s.depot[i].CompareAndSwap(nil, chain) {
+		if s.depot[i].put(chain) {
 			return
 		}
 	}
-	if chain != nil {
-		s.overflow.Put(1, chain)
-	}
+	s.overflow.put(chain)
 }
 
 // RetireAndLeave ends an Enter, and recycles an unlinked node of about size bytes
@@ -161,7 +152,7 @@ func (p *Pool[V]) RetireAndLeave(l *Local[V], id proc.ID, n *Node[V], size uintp
 func (p *Pool[V]) scan(l *Local[V], id proc.ID, size uintptr) {
 	locals := p.shared.Get().locals.All()
 	if !sched.Enabled { // where a node comes back as early as is legal
-		l.threshold = min(chainNodes, int(chainBytes/size)) + 2*len(l.Hazards)*len(locals)
+		l.threshold = min(chainNodes+2*len(l.Hazards)*len(locals), int(chainBytes/size))
 	}
 	retired, protected := l.retired, l.protected
 	l.retired, l.unscanned, l.protected = nil, 0, hazard.Set{}
@@ -189,8 +180,11 @@ func (p *Pool[V]) scan(l *Local[V], id proc.ID, size uintptr) {
 	if l.protected = protected; held != nil {
 		lastHeld.Next, l.retired = l.retired, held
 	}
-	id.Leave()
-	p.keep(free)
+	if id.Leave(); size > chainBytes { // too large to keep for good
+		p.shared.Get().overflow.put(free)
+	} else {
+		p.keep(free)
+	}
 }
 
 // Protect publishes what source holds, and returns it if source still does. Otherwise

@@ -17,6 +17,7 @@ func main() {
 	v, _ := q.Pop()
 	b.PushBack(v)
 	m.Store(v, v)
+	queue.New[[70_000]byte]().Push([70_000]byte{})
 	hashmap.New[int, int]().Store(v, v)
 	skiplist.New[int, int]().Store(v, v)
 	stack.New[int]().Pop()

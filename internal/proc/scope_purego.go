@@ -1,4 +1,4 @@
-//go:build (!amd64 && !arm64) || purego
+//go:build purego
 
 package proc
 
@@ -9,8 +9,9 @@ import (
 	"github.com/lmcas/lmcas/internal/race"
 )
 
-// The portable twin of scope_asm.go. Go has no goroutine-local state but the stack,
-// so Run writes the scope's number there, one frame for each binary digit.
+// The portable twin of scope.go. Go has no goroutine-local state but the stack, so Run
+// writes the scope's number there, one frame for each binary digit. Inside then takes
+// time in proportion to the caller's depth.
 
 type Scope struct{ number atomic.Uint64 }
 
@@ -46,15 +47,15 @@ var alphabet = func() (pcs [3]uintptr) {
 	return pcs
 }()
 
-func (s *Scope) Inside(frames int) bool {
+func (s *Scope) Inside() bool {
 	race.Disable()
 	want := s.number.Load()
 	race.Enable()
 	var few [128]uintptr
-	pcs := few[:min(frames, len(few))]
+	pcs := few[:]
 	n := runtime.Callers(2, pcs)
-	for n == len(pcs) && n < frames {
-		pcs = make([]uintptr, min(frames, 4*n))
+	for n == len(pcs) {
+		pcs = make([]uintptr, 4*n)
 		n = runtime.Callers(2, pcs)
 	}
 	var number uint64

@@ -1,4 +1,4 @@
-//go:build (amd64 || arm64) && !purego
+//go:build !purego
 
 package proc
 
@@ -30,9 +30,8 @@ func (s *Scope) set(goroutine uintptr) {
 	race.Enable()
 }
 
-// Inside reports whether the caller is inside Run. Where that takes a look at the
-// stack, it looks so many frames up, and no further; here it does not.
-func (s *Scope) Inside(int) bool {
+// Inside reports whether the caller is inside Run.
+func (s *Scope) Inside() bool {
 	race.Disable()
 	defer race.Enable()
 	return s.goroutine.Load() == Goroutine()
