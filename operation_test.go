@@ -267,21 +267,6 @@ func TestContendedOperationsOfEverySizeLoseNothing(t *testing.T) {
 }
 
 // Values that must be escaped take the general path, even in small operations.
-func TestSmallOperationsOnTheGeneralPathKeepTheirOwnRecords(t *testing.T) {
-	testutil.Procs(t, 8)
-	hot := new(Uint64)
-	testutil.Parallel(32, func(id int, _ *rand.Rand) {
-		own, values := new(Uint64), [2]uint64{escape.Colliding(uint32(2 * id)), escape.Colliding(uint32(2*id + 1))}
-		own.Store(values[0])
-		for i := range testutil.Scale(10_000) {
-			if !CompareAndSwap(hot.Expect(0), own.Change(values[i%2], values[1-i%2])) || own.Load() != values[1-i%2] {
-				t.Errorf("swap %d failed, or changed some other word", i)
-				return
-			}
-		}
-	})
-}
-
 func TestOperationsWorkInAndAfterBubbles(t *testing.T) {
 	words, calls := newWords(200), 0
 	contend := func(*testing.T) {

@@ -83,9 +83,9 @@ func TestLoadsOfTwoNeighboursAreNeverTorn(t *testing.T) {
 			n++
 		}
 	})
-	for range testutil.Scale(2_000_000) {
+	for i := range testutil.Scale(2_000_000) {
 		a, b := p.Load()
-		if v := Snapshot(make([]uint64, 0, 2), words...); a != b || v[0] != v[1] {
+		if v := Snapshot(make([]uint64, 0, 2), words[i%2], words[1-i%2]); a != b || v[0] != v[1] {
 			t.Fatalf("a pair holds %d and %d, and a snapshot %v", a, b, v)
 		}
 	}

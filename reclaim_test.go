@@ -8,6 +8,7 @@ import (
 	"time"
 	"weak"
 
+	"github.com/lmcas/lmcas/internal/escape"
 	"github.com/lmcas/lmcas/internal/probe"
 	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/race"
@@ -83,6 +84,16 @@ func TestOperationWaitsForAGroupID(t *testing.T) {
 }
 
 // The last helper finishes for the last group, so every bit of a mark is set.
+func takeEveryHelperID(t *testing.T) {
+	for range len(hazards) - 1 {
+		claimHelper()
+	}
+	t.Cleanup(func() {
+		clear(hazards[:])
+		lastHelper.Add(-lastHelper.Load())
+	})
+}
+
 func TestHelperWaitsForAnIDAndPlacesTheWidestMark(t *testing.T) {
 	takeEveryGroup(t)
 	groups[len(groups)-1].Load().free.Store(true)
@@ -92,13 +103,7 @@ func TestHelperWaitsForAnIDAndPlacesTheWidestMark(t *testing.T) {
 	}
 	target := new(int)
 	resume := stall(s.first.Change(0, 1), s.word.Change(0, 2), s.pointer.Change(nil, target))
-	for range len(hazards) - 1 {
-		claimHelper()
-	}
-	defer func() {
-		clear(hazards[:])
-		lastHelper.Add(-lastHelper.Load())
-	}()
+	takeEveryHelperID(t)
 	done := requireWaiting(t, func() bool { return s.first.Load() == 1 })
 	hazards[len(hazards)-1].Store(0)
 	testutil.Eventually(t, "the helper has finished", done)
@@ -192,6 +197,25 @@ func TestRetiredGroupKeepsItsObjectsAlive(t *testing.T) {
 		}
 		if h.release(); alive() != 0 {
 			t.Errorf("%d words: objects outlive the helper", n)
+		}
+	}
+}
+
+// Each of these has arranged its records, and then waits on the one processor.
+func TestWaitingOperationsKeepTheirOwnRecords(t *testing.T) {
+	testutil.Procs(t, 1)
+	words, escaped := newWords(10), escape.Colliding(1) // which needs the general path
+	resume := stall(changeAll(words[:2], 0, 0)...)
+	takeEveryHelperID(t)
+	var swaps []func() bool
+	for _, own := range words[2:] {
+		swaps = append(swaps, requireWaiting(t, func() bool { return CompareAndSwap(words[0].Expect(0), own.Change(0, escaped)) }))
+	}
+	resume()
+	hazards[1].Store(0)
+	for i, done := range swaps {
+		if testutil.Eventually(t, "a swap has finished", done); words[2+i].Load() != escaped {
+			t.Errorf("swap %d changed some other word", i)
 		}
 	}
 }

@@ -33,7 +33,15 @@ func (g *group) countHelp() {
 	}
 }
 
-func init() { probe.Groups = countGroups }
+func init() { probe.Groups, probe.GiveGroups = countGroups, giveGroups }
+
+func giveGroups(n int) {
+	for id := range n {
+		if ownGroups[id] == nil {
+			ownGroups[id] = takeGroup()
+		}
+	}
+}
 
 //go:norace
 func countGroups() (total, retired int) {

@@ -27,6 +27,7 @@ func needClaims(t *testing.T) {
 // has either finished or been held back for a while: a body that calls step is
 // therefore defeated whenever nothing protects it, whatever the machine's speed.
 func rival(t *testing.T, f func()) (step func()) {
+	testutil.Procs(t, 1) // so that f is in mid-call only when it stands back
 	var started, ended atomic.Int64
 	testutil.Meanwhile(t, func() { started.Add(1); f(); ended.Add(1) })
 	return func() {

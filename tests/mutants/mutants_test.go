@@ -4,90 +4,80 @@ package mutants
 
 import (
 	"encoding/json"
-	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime"
+	"slices"
 	"strings"
 	"testing"
 )
 
 // A mutant replaces text that occurs exactly once in a file. So a change to that
-// code fails here until the mutant is brought up to date.
+// code fails here until the mutant is brought up to date. An ellipsis separates edits.
 type mutant struct {
 	name, file string
 	old, new   string
-	test       string // the -run pattern in tests/schedules that must find it
+	by         catcher
 }
 
-var mutants = []mutant{
-	// The six rules that protocol.pml can switch off.
-	{"NO_TAG", "groups.go", "success && m == max(mark(g.tags[i].Load()), g.owner)", "success", "TestEngine$"},
-	{"STATUS_FIRST", "groups.go",
-		"v := r.word().load()\n\t\tif g.status.Load() != undecided {\n\t\t\treturn i, conflict{}\n\t\t}",
-		"if g.status.Load() != undecided {\n\t\t\treturn i, conflict{}\n\t\t}\n\t\tv := r.word().load()", "TestEnginePaused"},
-	{"ONE_SCAN", "reclaim.go", "t.helper().scanner.Scan(&slots, &batch, &held)\n\t\tfor", "for", "TestEnginePaused/a_protection"},
-	{"NO_REVALIDATE", "groups.go", "if !c.stands() { // if it does, the owner", "if false { //", "TestEngine$"},
-	{"ALWAYS_PLAIN_COMMIT", "groups.go", "i == len(records) && !g.helped.Load()", "i == len(records)", "TestEngine$"},
-	{"NO_LATE_CLEANUP", "groups.go", "g.update() // also removes", "// also removes", "TestEngine$"},
-
-	{"ALWAYS_PLAIN_COMMIT for two words", "operation.go", "case g.helped.Load():", "case false:", "TestEngine$"},
-	{"no address sort for two words", "operation.go", "\t\ta, b = b, a\n", "", "TestEngine$/opposite"},
-	{"no address sort", "operation.go", "&& sortFew(g.records) {", "{", "TestEngine$/opposite"},
-	{"no escape table", "escape.go", "if !carriesGlobalMark(v) {", "if true {", "TestEngine$/./escaped"},
-
-	{"a helper does not check its hazard", "groups.go", "if !c.stands() { // if it does, no scan", "if false { //", "TestEnginePaused/a_helper_arrives"},
-	{"a failed capture counts", "groups.go", "return held\n", "return held || true\n", "TestEngine$/snapshot"},
-	{"a mark counts as a mismatch", "operation.go", "if _, marked := v.mark(); !marked {", "if true {", "TestEngine$"},
-	{"nobody helps", "groups.go", "\tslot := t.slot()\n", "\tslot := t.slot()\n\tc = conflict{}\n", "TestEngineFrozen"},
-	{"a helper leaves groups retired", "groups.go", "\tt.scan()\n", "", "TestEngine$"},
-	{"a stale refusal counts", "update.go", "if CompareAndSwap(records...) {", "if !answer || CompareAndSwap(records...) {", "TestEngine$/update"},
-	{"a torn Tagged", "tagged.go", "t.tag.Load() == tag", "true", "TestPairAndTagged"},
-
-	{"Protect does not look again", "hp/holder.go", "current := load(src)\n", "current := p\n", "TestHazardPointers"},
-	{"a slot is claimed twice", "internal/hazard/slots.go", "s.vacant.CompareAndSwap(true, false)", "(s.vacant.CompareAndSwap(true, false) || true)", "TestHazardPointers/slots"},
-	{"held objects are dropped", "hp/scan.go", "\td.hold(&held)\n", "", "TestHazardPointers"},
-	{"the stack pops unprotected", "container/stack/stack.go", "h.Protect(atom.Std(&s.top))", "s.top.Load()", "TestStack"},
-	{"the node cache pops unprotected", "container/internal/nodes/nodes.go", "h.Protect(atom.Std(&p.top))", "p.top.Load()", "TestQueue/a_node_comes"},
-	{"the queue takes unprotected", "container/queue/queue.go", "second.Reset(next)", "", "TestQueue"},
-	{"head passes tail", "container/queue/queue.go", "if q.tail.Load() == head {", "if false {", "TestQueue/a_push_pauses"},
-	{"the map is read unprotected", "container/wrrm/wrrm.go", "h.Protect(atom.Std(&m.current))", "m.current.Load()", "TestMap"},
-
-	{"a pop leaves out its own link", "container/deque/deque.go", "n.toward[s.opposite()].Change(next, nil)", "new(lmcas.Int64).Expect(0)", "TestDeque"},
-	{"a stale rotation names a word twice", "container/deque/move.go", " || last == nil || last == first", "", "TestDeque"},
-	{"full is not confirmed", "container/deque/bounded.go", "if lmcas.CompareAndSwap(end.Expect(i), slot.Expect(held)) {", "if true {", "TestBounded"},
-	{"empty is not confirmed", "container/deque/bounded.go", "if lmcas.CompareAndSwap(index, content) {", "if box == nil || lmcas.CompareAndSwap(index, content) {", "TestBounded/never_empty"},
-
-	{"reads are not checked", "mcas/log.go", "if !l.unchanged() {", "if false {", "TestBodies"},
-	{"no second load after the advance", "mcas/log.go", "b = c.current.Load() // again", "// again", "TestTransactions/newer"},
-	{"stamped with an early time", "mcas/log.go", "time := now() //", "time := l.epoch //", "TestBodies"},
-	{"write skew", "mcas/log.go", "case e.read: //", "case false: //", "TestTransactions/write_skew"},
-	{"no look after joining", "mcas/wait.go", "if l.unchanged() { // after", "if true { // after", "TestWakeUps"},
-	{"a leaver drops other waiters", "mcas/wait.go", "if !at.waiter.left.Load() {", "if false {", "TestWakeUps"},
+// A catcher is a run of go test, and what it must print. A mutant that does not
+// compile prints none of these.
+type catcher struct {
+	arguments []string
+	finding   *regexp.Regexp
 }
+
+var (
+	badSchedule = regexp.MustCompile(`bad schedule: .{0,70}`)
+	failure     = regexp.MustCompile(`(?m)(--- FAIL: |^panic: |^fatal error: ).{0,70}`)
+	anyFailure  = regexp.MustCompile(`(?m)^FAIL\t\S+\t[0-9.]+s`)
+)
+
+// explorer is a search in tests/schedules.
+func explorer(run string) catcher {
+	return catcher{[]string{"-tags", "lmcas_sched", "./tests/schedules", "-run", run}, badSchedule}
+}
+
+// shipped is a test of the build that ships.
+func shipped(directory, run string, flags ...string) catcher {
+	return catcher{append([]string{"./" + directory, "-run", run}, flags...), failure}
+}
+
+// stress is one that catches it by chance, and so is repeated until it does.
+func stress(directory, run string) catcher {
+	return shipped(directory, run, "-count=500", "-timeout=5m")
+}
+
+// hang is one that the mutant keeps from ending. Unbroken, it takes a tenth of this time.
+func hang(directory, run string) catcher { return shipped(directory, run, "-timeout=4s") }
 
 // goTest runs go test at the module's root, with m in place.
-func (m mutant) goTest(t *testing.T, args ...string) (output string, passed bool) {
+func (m mutant) goTest(t *testing.T, arguments ...string) (output string) {
 	root, err := filepath.Abs("../..")
 	check(t, err)
 	file := filepath.Join(root, m.file)
 	source, err := os.ReadFile(file)
 	check(t, err)
-	if n := strings.Count(string(source), m.old); n != 1 {
-		t.Fatalf("%s has %q %d times", m.file, m.old, n)
+	text, new := string(source), strings.Split(m.new, "…")
+	for i, old := range strings.Split(m.old, "…") {
+		if n := strings.Count(text, old); n != 1 {
+			t.Fatalf("%s has %q %d times", m.file, old, n)
+		}
+		text = strings.Replace(text, old, new[i], 1)
 	}
 	dir := t.TempDir()
-	mutated, overlay := filepath.Join(dir, "mutated.go"), filepath.Join(dir, "overlay.json")
-	check(t, os.WriteFile(mutated, []byte(strings.Replace(string(source), m.old, m.new, 1)), 0o644))
+	mutated, overlay := filepath.Join(dir, filepath.Base(file)), filepath.Join(dir, "overlay.json")
+	check(t, os.WriteFile(mutated, []byte(text), 0o644))
 	replacements, err := json.Marshal(map[string]map[string]string{"Replace": {file: mutated}})
 	check(t, err)
 	check(t, os.WriteFile(overlay, replacements, 0o644))
 
-	command := exec.Command("go", append([]string{"test", "-vet=off", "-failfast", "-overlay", overlay}, args...)...)
+	command := exec.Command("go", slices.Concat([]string{"test", "-vet=off", "-failfast", "-count=1", "-timeout=2m", "-overlay", overlay}, arguments)...)
 	command.Dir = root
-	out, err := command.CombinedOutput()
-	return string(out), err == nil
+	out, _ := command.CombinedOutput() // it is meant to fail, and the output says how
+	return string(out)
 }
 
 func check(t *testing.T, err error) {
@@ -97,33 +87,40 @@ func check(t *testing.T, err error) {
 	}
 }
 
-var (
-	finding = regexp.MustCompile(`bad schedule: .{0,70}`)
-	replay  = regexp.MustCompile(`go test (-tags \S+ \S+ -run) '(.*)' (-schedule \S+)`)
-)
+func (m mutant) mustBeCaught(t *testing.T) (output string) {
+	output = m.goTest(t, m.by.arguments...)
+	found := m.by.finding.FindString(output)
+	if found == "" || !anyFailure.MatchString(output) {
+		t.Fatalf("not caught:\n%.3000s", output)
+	}
+	t.Log(found)
+	return output
+}
 
-func TestExplorerCatchesEachMutant(t *testing.T) {
-	for i, m := range mutants {
+func catchEach(t *testing.T, mutants []mutant) {
+	for _, m := range mutants {
 		t.Run(m.name, func(t *testing.T) {
-			t.Parallel()
-			output, _ := m.goTest(t, "-tags", "lmcas_sched", "./tests/schedules", "-run", m.test)
-			found := finding.FindString(output)
-			if found == "" { // which a mutant that does not compile would not print either
-				t.Fatalf("not caught:\n%.3000s", output)
+			if m.by.arguments[0] == "-tags" { // those on real threads need the cores to themselves
+				t.Parallel()
+			} else if runtime.GOOS+"/"+runtime.GOARCH != "linux/amd64" {
+				t.Skip("these are for linux/amd64")
 			}
-			t.Log(found)
-			if i > 1 {
-				return
-			}
-			// The command that it prints must find the same.
-			words := replay.FindStringSubmatch(output)
-			if words == nil {
-				t.Fatalf("no command to replay it:\n%s", output)
-			}
-			again, _ := m.goTest(t, strings.Fields(fmt.Sprint(words[1], " ", words[2], " ", words[3]))...)
-			if finding.FindString(again) != found {
-				t.Fatalf("%s found:\n%s", words[0], again)
-			}
+			m.mustBeCaught(t)
 		})
+	}
+}
+
+func TestBadScheduleCanBeReplayed(t *testing.T) {
+	replay := regexp.MustCompile(`go test (-tags \S+ \S+ -run) '(.*)' (-schedule \S+)`)
+	for _, m := range []mutant{protocol[0], sections[0]} {
+		output := m.mustBeCaught(t)
+		words := replay.FindStringSubmatch(output)
+		if words == nil {
+			t.Fatalf("no command to replay it:\n%s", output)
+		}
+		again := m.goTest(t, strings.Fields(strings.Join(words[1:], " "))...)
+		if badSchedule.FindString(again) != badSchedule.FindString(output) {
+			t.Fatalf("%s found:\n%s", words[0], again)
+		}
 	}
 }

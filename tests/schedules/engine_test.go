@@ -75,6 +75,7 @@ var twoThreads = []namedProgram{
 	{"snapshot", "snapshot 000 | cas 00- 11-; cas -10 -01"},
 	{"snapshot and stores", "snapshot 00- | store 0-- 1--; store -0- -1-"},
 	{"a check comes and goes", "snapshot 00- | store -0- -1-; store 0-- 1--; store -0- -0-"},
+	{"a marked word returns", "snapshot 00- | store 0-- 1--; store -0- -1-; store -0- -0-; store 0-- 0--"},
 	{"two snapshots", "snapshot 00- | snapshot -00; swap -0- -1-"},
 	{"updates", "rotate 00- | rotate 0-0; rotate -00"},
 	{"update refuses", "rotate 00- | cas 00- 11-; cas 11- 00-"},

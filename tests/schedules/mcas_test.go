@@ -160,7 +160,8 @@ func TestClaims(t *testing.T) {
 		}}
 	}}
 	t.Run("explored", func(t *testing.T) { schedtest.Explore(t, p, 3) })
-	t.Run("frozen", func(t *testing.T) { schedtest.Freeze(t, p) })
+	t.Run("claimant frozen", func(t *testing.T) { schedtest.FreezeThread(t, p, 0) })
+	t.Run("anyone frozen", func(t *testing.T) { schedtest.Freeze(t, p) })
 }
 
 func TestAwait(t *testing.T) {

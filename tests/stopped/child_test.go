@@ -99,6 +99,11 @@ func serve(s scenario) {
 			c.work(0)
 		case "change":
 			c.work(1)
+		case "upset": // so that a helper fails the stopped operation, whose values then return
+			c.shared.nudgeLast(1)
+			c.shared.load()
+			c.shared.nudgeLast(-1)
+			c.work(0)
 		case "marked":
 			answer = fmt.Sprint(c.shared.marked())
 		case "check":

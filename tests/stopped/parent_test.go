@@ -4,6 +4,7 @@ package stopped
 
 import (
 	"bufio"
+	"flag"
 	"fmt"
 	"io"
 	"os"
@@ -21,7 +22,7 @@ import (
 var beginAt, endAt = reflect.ValueOf(begin).Pointer(), reflect.ValueOf(end).Pointer()
 
 // hang is how long the child may take over one round before it is killed.
-const hang = 20 * time.Second
+var hang = flag.Duration("hang", 20*time.Second, "how long to wait before reporting a hang")
 
 // A place is the nth time, from 1, that an operation reaches an instruction. The
 // child is this same program, so addresses mean the same in both.
@@ -61,7 +62,7 @@ func start(t *testing.T, s scenario, environment ...string) *parent {
 		t.Fatal(err)
 	}
 	p := &parent{T: t, pid: command.Process.Pid, orders: orders, answers: bufio.NewScanner(answers), doing: "starting"}
-	p.watchdog = time.AfterFunc(hang, func() { _ = command.Process.Kill() })
+	p.watchdog = time.AfterFunc(*hang, func() { _ = command.Process.Kill() })
 	t.Cleanup(func() {
 		p.watchdog.Stop()
 		_ = command.Process.Kill()
@@ -88,7 +89,7 @@ func (p *parent) answer() string {
 }
 
 func (p *parent) tell(order string) {
-	p.watchdog.Reset(hang)
+	p.watchdog.Reset(*hang)
 	fmt.Fprintln(p.orders, order) // a failure shows in the next answer
 }
 

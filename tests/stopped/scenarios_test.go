@@ -17,6 +17,7 @@ type counters interface {
 	add(delta int64) (swapped bool) // one try
 	snapshot() int64                // panics if the words differ
 	load()                          // of the first word
+	nudgeLast(delta int64)          // by a single-word write
 	marked() bool                   // whether the first word holds a mark
 }
 
@@ -113,6 +114,8 @@ func (c integers) snapshot() int64 { return same(lmcas.Snapshot(make([]int64, 0,
 
 func (c integers) load() { c[0].Load() }
 
+func (c integers) nudgeLast(delta int64) { c[len(c)-1].Add(delta) }
+
 func (c integers) marked() bool {
 	first := min(uintptr(unsafe.Pointer(c[0])), uintptr(unsafe.Pointer(c[1])))
 	for _, w := range c {
@@ -154,6 +157,8 @@ func (c pointers) snapshot() int64 {
 }
 
 func (c pointers) load() { c[0].Load() }
+
+func (c pointers) nudgeLast(delta int64) { c[2].Store(&numbers[uint16(*c[2].Load()+delta)]) }
 
 func (c pointers) marked() bool {
 	held := uintptr(atomic.LoadPointer((*unsafe.Pointer)(unsafe.Pointer(c[0]))))

@@ -15,7 +15,7 @@ import (
 )
 
 // Only waits go round a loop more often than there are words.
-var thorough = flag.Bool("thorough", false, "stop in every pass of a loop, not just the first two, and with both kinds of work")
+var thorough = flag.Bool("thorough", false, "stop in every pass of a loop, not just the first two, and with each kind of work")
 
 func passes() int {
 	if *thorough {
@@ -103,9 +103,9 @@ func (p *parent) stopEverywhere(s scenario) {
 	p.doing = "running the victim alone"
 	places := p.path(p.victim, stopOwner)
 	for i, at := range places {
-		works := []string{"restore", "change"}
+		works := []string{"restore", "change", "upset"}
 		if !*thorough {
-			works = works[i%2:][:1]
+			works = works[i%len(works):][:1]
 		}
 		for _, work := range works {
 			p.doing = fmt.Sprintf("others %s the words while a thread is stopped at %v", work, at)

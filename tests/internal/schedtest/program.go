@@ -16,6 +16,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lmcas/lmcas/internal/probe"
 	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/sched"
 )
@@ -112,7 +113,11 @@ func (p Program) execute(prefix schedule, tracing bool, drive func(*execution)) 
 	e.Start()
 	defer e.End()
 	var c Case
-	e.Do(func() { c = p.New() })
+	e.Do(func() {
+		if c = p.New(); p.Kernel.Sections { // or a thread's first operation would take the general path
+			probe.GiveGroups(len(c.Threads))
+		}
+	})
 	e.Trace, e.threads = nil, len(c.Threads)
 	for _, body := range c.Threads {
 		e.Go(body)
