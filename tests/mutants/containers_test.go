@@ -37,7 +37,7 @@ func TestContainers(t *testing.T) {
 		{"a protected node is recycled", "container/internal/nodes/nodes.go", "!protected.Has(hazard.AddressOf(n))", "true", explorer("TestQueue/a_segment_comes")},
 		{"head passes tail", "container/queue/queue.go", "q.tail.CompareAndSwap(head, next) //", "//", explorer("TestQueue")},
 		{"a slow push hides the later ones", "container/queue/queue.go", "state == vacant && s.pushed.Load() <= i+1 && s.next.Load() == nil:", "state == vacant:", explorer("TestQueue")},
-		{"a pop waits for a slow push", "container/queue/queue.go", "slot.state.CompareAndSwap(vacant, abandoned)", "", explorer("TestQueue/push_pop_pop,_frozen")},
+		{"a pop waits for a slow push", "container/queue/queue.go", "slot.state.CompareAndSwap(vacant, abandoned)", "", explorer("TestQueue/pop_pop_pop,_frozen")},
 		{"a retired segment can be extended", "container/queue/queue.go", "n.Value.next.Store(n)", "n.Value.next.Store(nil)", explorer("TestQueue")},
 
 		{"a version is read unprotected", "container/wrrm/versions.go", "id.Leave(); m.current.Load() == v {", "id.Leave(); true {", explorer("TestWRRM$")},
@@ -56,7 +56,7 @@ func TestContainers(t *testing.T) {
 
 		{"a pop leaves out its own link", "container/deque/deque.go", "n.toward[s.opposite()].Change(next, nil)", "new(lmcas.Int64).Expect(0)", explorer("TestDeque")},
 		{"a stale rotation names a word twice", "container/deque/move.go", " || last == nil || last == first", "", explorer("TestDeque/rotate")},
-		{"full is not confirmed", "container/deque/bounded.go", "if lmcas.CompareAndSwap(end.Expect(i), slot.Expect(held)) {", "if true {", explorer("TestBounded/capacity_1/1_values,_pop,_popBack,_push|words_return")},
+		{"full is not confirmed", "container/deque/bounded.go", "if lmcas.CompareAndSwap(end.Expect(i), slot.Expect(held)) {", "if true {", explorer("TestBounded/capacity_2")},
 		{"empty is not confirmed", "container/deque/bounded.go", "if lmcas.CompareAndSwap(index, content) {", "if box == nil || lmcas.CompareAndSwap(index, content) {", explorer("TestBounded/never_empty")},
 	})
 }

@@ -55,7 +55,7 @@ func stopped(scenario string) catcher {
 var ordinaryBuild = []mutant{
 	{"nobody's patience ends", "internal/wait/backoff.go", "for range pauses {", "for pauses > 0 {", stopped("two_integers/2k")},
 	{"a retired group keeps no values", "reclaim.go", "r.value(r.old).pointer, r.value(r.new).pointer", "nil, nil", shipped(".", "TestRetiredGroupKeeps")},
-	{"the arrangement is released early", "operation.go", "defer item.Put()", "item.Put()", shipped(".", "TestWaitingOperationsKeep")},
+	{"the arrangement is released early", "operation.go", "defer item.Put()", "item.Put()", hang(".", "TestWaitingOperationsKeep")},
 	{"the spill is released early", "operation.go", "\to := begin(len(records), spill)\n", "\tspill.release()\n\to := begin(len(records), spill)\n", stress(".", "TestContendedOperationsOfEverySize")},
 	{"a pool lends an item twice", "internal/scratch/scratch.go", "item != nil && item.lent.Load() == 0 {", "item != nil {", shipped(".", "TestUpdatesNest")},
 	{"one pool for all sizes", "internal/scratch/large.go", "{ return 1 << bits.Len(uint(n-1)) }", "{ return max(n, 1<<19) }", shipped(".", "TestHugeOperationLeaves")},

@@ -16,7 +16,7 @@ func TestTransactions(t *testing.T) {
 		{"the baton is dropped at the end", "mcas/atomically.go", "l.turn.End(); l.baton != nil {", "l.turn.End(); false {", explorer("TestAwait")},
 		{"the baton is dropped in sleep", "mcas/wait.go", "\t\tl.passBaton()\n", "", explorer("TestAwait")},
 		{"the baton goes to one who has left", "mcas/wait.go", "!at.accepts(b) || !at.wake(c, true)", "!at.accepts(b) || at.wake(c, true) && false", explorer("TestAwait")},
-		{"writers wait for a frozen claimant", "internal/wait/claim.go", "naps < mostNaps && !done() && remaining(deadline(), now()) > 0", "!done()", explorer("TestClaims/claimant")},
+		{"writers wait for a frozen claimant", "internal/wait/claim.go", "napUntil(func() int64 { return min(c.until.Load(), limit) }, gone)", "for _ = limit; !gone(); {\n}", explorer("TestClaims/claimant")},
 
 		{"a commit does not stand back", "mcas/commit.go", "\t\tl.turn.StandBack(l.words(true))\n", "", hang("mcas", "TestSlowBodyCommits")},
 		{"an Update does not stand back", "update.go", "\t\t\tturn.StandBack(addresses)\n", "", hang(".", "TestSlowUpdateFinishes")},
@@ -24,7 +24,7 @@ func TestTransactions(t *testing.T) {
 		{"a sleeper's claim ignores its run", "internal/wait/claim.go", "+2*c.run.Load()", "", hang("mcas", "TestSlowSleeper")},
 		{"the baton is kept through losses", "mcas/atomically.go", "l.passBaton() // it may", "// it may", shipped("mcas", "TestSleeperThatLoses")},
 		{"a refused value is offered again", "mcas/var.go", "b != refused && ", "(b != refused || true) && ", shipped("mcas", "TestPredicatesThatPanic")},
-		{"a sleeper that has left is signalled", "mcas/wait.go", "\t\treturn false\n\t}\n\tif goesFirst", "\t\tgoesFirst = false\n\t}\n\tif goesFirst", shipped("mcas", "TestSleeperOfAnEndedBubble")},
+		{"a sleeper that has left is signalled", "mcas/wait.go", "e.cell.drop(s, e.gotten); …!s.waker.CompareAndSwap(nil, from)", "…false", shipped("mcas", "TestSleeperOfAnEndedBubble")},
 	})
 }
 

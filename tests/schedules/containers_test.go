@@ -84,7 +84,7 @@ func TestQueue(t *testing.T) {
 			schedtest.Explore(t, listProgram(objects.Queue, values, "pop pop pop | push | push"), 2)
 		}
 	})
-	exploreList(t, objects.Queue, []int{1}, "push | push pop pop")
+	exploreList(t, objects.Queue, []int{2}, "push | push pop pop pop")
 	t.Run("a segment comes back", func(t *testing.T) {
 		for values := 2; values <= 4; values++ {
 			schedtest.Explore(t, listProgram(objects.Queue, values, "pop pop | pop pop pop push push pop pop push push"), 2)

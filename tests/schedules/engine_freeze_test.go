@@ -55,7 +55,7 @@ func TestFrozenThreadHoldsBackFewGroups(t *testing.T) {
 	} {
 		t.Run(fmt.Sprintf("%s %s helps=%v", c.layout, c.victim, c.helps), func(t *testing.T) {
 			most := 0
-			p := schedtest.Program{Kernel: withSections.kernel, StepLimit: 200 * operations, New: func() schedtest.Case {
+			p := schedtest.Program{Kernel: withSections.kernel, Warm: true, StepLimit: 200 * operations, New: func() schedtest.Case {
 				apply := objects.Words(c.layout).New()
 				worker := func() {
 					for i := range operations / 2 {

@@ -101,7 +101,7 @@ var (
 )
 
 func (s setting) apply(p schedtest.Program) schedtest.Program {
-	p.Kernel, p.Spare = s.kernel, s.spare
+	p.Kernel, p.Spare, p.Warm = s.kernel, s.spare, true
 	return p
 }
 
@@ -119,7 +119,7 @@ func TestEngine(t *testing.T) {
 	for _, layout := range objects.Layouts {
 		exploreWords(t, layout, twoK, twoThreads, 3)
 	}
-	exploreWords(t, objects.Integers, setting{name: "spare", spare: true}, twoThreads, 2)
+	exploreWords(t, objects.Integers, setting{name: "spare", spare: true}, twoThreads, 3)
 	exploreWords(t, objects.Integers, twoK, threeThreads, 3)
 	exploreWords(t, objects.Pointers, twoK, threeThreads[:1], 3)
 }

@@ -28,7 +28,7 @@ func sample[S, I, O comparable](t *testing.T, object linear.Object[S, I, O], pro
 		if !t.Run(fmt.Sprintf("seed %d program %d", *schedtest.Seed, i), func(t *testing.T) {
 			random := rand.New(rand.NewPCG(*schedtest.Seed, uint64(i)))
 			p := schedtest.Linearizable(object, schedtest.RandomOps(object, random, 4, 3), quiet)
-			p.Spare = i%8 == 7
+			p.Spare, p.Warm = i%8 == 7, i%8 != 3
 			p.Kernel = sched.Kernel{Sections: i%2 == 0, AbortAt: i % 24 / 2, Migrates: i%50 == 0, Fences: i%3 == 0}
 			schedtest.Sample(t, p, random, 100)
 		}) {

@@ -34,6 +34,10 @@ type Program struct {
 	// Spare has threads run on processors that have no places in the fixed tables.
 	Spare bool
 
+	// Warm gives each thread a group. Otherwise its first multi-word operation takes the
+	// general path, and so never a section.
+	Warm bool
+
 	// Kernel says whether there are restartable sections, and what befalls them.
 	Kernel sched.Kernel
 
@@ -114,7 +118,7 @@ func (p Program) execute(prefix schedule, tracing bool, drive func(*execution)) 
 	defer e.End()
 	var c Case
 	e.Do(func() {
-		if c = p.New(); p.Kernel.Sections { // or a thread's first operation would take the general path
+		if c = p.New(); p.Warm && !p.Spare {
 			probe.GiveGroups(len(c.Threads))
 		}
 	})
