@@ -166,9 +166,6 @@ func (r report) ratioPlot() (*plot.Plot, error) {
 			b.add(s.median, y, s)
 			values = append(values, s.low, s.high)
 			rows = append(rows, plot.Tick{Value: y, Label: strings.TrimSpace(fmt.Sprintf("%s: %s / %s %s", o.Name, ratio.Ours, ratio.Baseline, ratio.Metric))})
-			if ratio.Target > 0 {
-				targets, values = append(targets, plotter.XY{X: ratio.Target, Y: y}), append(values, ratio.Target)
-			}
 		}
 	}
 	top := float64(len(rows)) + 0.7

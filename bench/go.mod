@@ -4,7 +4,9 @@ go 1.26.0
 
 require (
 	github.com/anacrolix/stm v0.2.0
+	github.com/bytedance/gopkg v0.1.4
 	github.com/klauspost/cpuid/v2 v2.4.2
+	github.com/puzpuzpuz/xsync/v4 v4.5.0
 	github.com/lmcas/lmcas v0.0.0
 	golang.org/x/term v0.48.0
 	gonum.org/v1/plot v0.17.0
@@ -16,9 +18,7 @@ require (
 	codeberg.org/go-pdf/fpdf v0.11.1 // indirect
 	git.sr.ht/~sbinet/gg v0.7.0 // indirect
 	github.com/ajstarks/svgo v0.0.0-20211024235047-1546f124cd8b // indirect
-	github.com/bytedance/gopkg v0.1.4 // indirect
 	github.com/golang/freetype v0.0.0-20170609003504-e2365dfdc4a0 // indirect
-	github.com/puzpuzpuz/xsync/v4 v4.5.0 // indirect
 	golang.org/x/image v0.30.0 // indirect
 	golang.org/x/sys v0.50.0 // indirect
 	golang.org/x/text v0.28.0 // indirect

@@ -48,11 +48,6 @@ func (r report) table() string {
 	for _, o := range r.outcomes {
 		for _, ratio := range o.Ratios {
 			s, target := o.ratio(ratio), ""
-			if ratio.Target > 0 {
-				if target = number(ratio.Target) + " met"; s.median > ratio.Target {
-					target = number(ratio.Target) + " missed"
-				}
-			}
 			row(o.Name, ratio.Ours, ratio.Baseline, cmp.Or(ratio.Metric, workload.Time),
 				number(spreadOf(o.figures(ratio.Ours, ratio.Metric)).median),
 				number(spreadOf(o.figures(ratio.Baseline, ratio.Metric)).median),

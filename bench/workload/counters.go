@@ -18,12 +18,16 @@ func accumulate(counters []uint64) {
 }
 
 func counterCases(grid Grid) (cases []Case) {
+	counts := []int{8, 64}
+	if grid.Thorough {
+		counts = []int{8, 16, 32, 64}
+	}
 	for _, rounds := range []int{1, 5, 10} {
-		for _, n := range []int{8, 16, 32, 64} {
+		for _, n := range counts {
 			for _, goroutines := range grid.Goroutines {
-				panel := fmt.Sprintf("N=%d D=%d", n, rounds)
+				panel := fmt.Sprintf("%d counters, each increased %s", n, map[int]string{1: "once", 5: "5 times", 10: "10 times"}[rounds])
 				cases = append(cases, Case{
-					Name: fmt.Sprintf("%s, %d goroutines", panel, goroutines), Panel: panel, X: goroutines,
+					Name: fmt.Sprintf("N=%d D=%d, %d goroutines", n, rounds, goroutines), Panel: panel, X: goroutines,
 					Contestants: []Contestant{
 						throughput("lmcas", goroutines, func() state { return updateCounters(n, rounds) }),
 						throughput("one mutex", goroutines, func() state { return lockCounters(n, rounds) }),

@@ -81,7 +81,7 @@ func (k listKind) holding(name string, length int) Contestant {
 
 func dequeCases(Grid) (cases []Case) {
 	ours, baselines := []listKind{lmcasDeque, lmcasBounded}, []listKind{lockedList, lockedRing, channel}
-	compare := func(name string, baselines []listKind, target float64, contestant func(listKind) Contestant) Case {
+	compare := func(name string, baselines []listKind, contestant func(listKind) Contestant) Case {
 		c := Case{Name: name}
 		for _, k := range append(ours, baselines...) {
 			c.Contestants = append(c.Contestants, contestant(k))
@@ -91,20 +91,19 @@ func dequeCases(Grid) (cases []Case) {
 				c.Ratios = append(c.Ratios, Ratio{Ours: k.name, Baseline: b.name})
 			}
 		}
-		c.Ratios[0].Target = target
 		return c
 	}
 	cases = []Case{
-		compare("1 goroutine, empty", baselines, 2, func(k listKind) Contestant { return k.cycle(1, 0) }),
-		compare("1 goroutine, long", baselines, 2, func(k listKind) Contestant { return k.cycle(1, 1000) }),
-		compare("100 goroutines, as a queue", baselines, 1, func(k listKind) Contestant { return k.cycle(100, 1000) }),
-		compare("100 goroutines, half at each end", baselines[:2], 1, func(k listKind) Contestant { return k.atEnds(k.name, 100) }),
+		compare("1 goroutine, empty", baselines, func(k listKind) Contestant { return k.cycle(1, 0) }),
+		compare("1 goroutine, long", baselines, func(k listKind) Contestant { return k.cycle(1, 1000) }),
+		compare("100 goroutines, as a queue", baselines, func(k listKind) Contestant { return k.cycle(100, 1000) }),
+		compare("100 goroutines, half at each end", baselines[:2], func(k listKind) Contestant { return k.atEnds(k.name, 100) }),
 	}
-	ends := compare("2 goroutines at opposite ends", baselines[:2], 0, func(k listKind) Contestant { return k.atEnds(k.name, 2) })
+	ends := compare("2 goroutines at opposite ends", baselines[:2], func(k listKind) Contestant { return k.atEnds(k.name, 2) })
 	for _, k := range ours {
 		one := k.name + ", 1 goroutine"
 		ends.Contestants = append(ends.Contestants, k.atEnds(one, 1))
-		ends.Ratios = append(ends.Ratios, Ratio{Ours: k.name, Baseline: one, Target: 1 / 1.6})
+		ends.Ratios = append(ends.Ratios, Ratio{Ours: k.name, Baseline: one})
 
 		const long, short = "100,000 values", "10,000 values"
 		cases = append(cases, Case{Name: fmt.Sprint("a long ", k.name),

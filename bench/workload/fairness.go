@@ -2,7 +2,6 @@ package workload
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -165,7 +164,7 @@ func sharingPermits(name string, clients, permits int, await bool) Contestant {
 	}}
 }
 
-func fairnessCases(Grid) (cases []Case) {
+func fairnessCases(grid Grid) (cases []Case) {
 	const together, longAlone, shortAlone = "together", "the long one alone", "the short one alone"
 	add := func(name string, kind mismatchKind) {
 		cases = append(cases, Case{Name: name + " beside a busy writer", Longer: 2,
@@ -177,13 +176,15 @@ func fairnessCases(Grid) (cases []Case) {
 	add("a writer of 10,000", amongTransfers(10_000, 10_000, incrementAll))
 	add("a 2 ms body", amongTransfers(2, 2, func(tx *mcas.Tx, vars []*variable) { incrementAll(tx, vars); spinUntil(time.Now(), slowBody) }))
 	add("a 2 ms Update", slowUpdate)
-	for _, thousands := range []int{20, 200} {
-		add(fmt.Sprintf("a reader of %d,000", thousands), amongTransfers(1000*thousands, 0, readAll))
+	add("a reader of 20,000", amongTransfers(20_000, 0, readAll))
+	if grid.Thorough {
+		add("a reader of 200,000", amongTransfers(200_000, 0, readAll))
+		cases = append(cases, Case{Name: "2,000 clients share 4 permits",
+			Contestants: []Contestant{sharingPermits("Await", 2000, 4, true)}, Ratios: []Ratio{{Ours: "Await", Metric: runsEach}}})
 	}
 	one := Case{Name: "8 workers share a permit", Longer: 6, Contestants: []Contestant{sharingPermits("Get", 8, 1, false), sharingPermits("Await", 8, 1, true)}}
 	for _, c := range one.Contestants {
 		one.Ratios = append(one.Ratios, Ratio{Ours: c.Name, Metric: Share}, Ratio{Ours: c.Name, Metric: longestWait})
 	}
-	return append(cases, one, Case{Name: "2,000 clients share 4 permits",
-		Contestants: []Contestant{sharingPermits("Await", 2000, 4, true)}, Ratios: []Ratio{{Ours: "Await", Metric: runsEach}}})
+	return append(cases, one)
 }

@@ -3,6 +3,7 @@ package workload
 import (
 	"errors"
 	"fmt"
+	"iter"
 	"sync"
 	"sync/atomic"
 
@@ -128,13 +129,36 @@ func retiring(holders int) Contestant {
 	})
 }
 
+// storingAfter writes to a small map, once so many readers have been inside it together and left.
+//
+//go:noinline
+func storingAfter(name string, readers int) Contestant {
+	return throughput(name, 1, func() state {
+		m, stores := wrrm.New[int, int](), 0
+		for key := range 10 {
+			m.Store(key, 0)
+		}
+		for range readers { // a coroutine is a goroutine that stays inside All
+			next, leave := iter.Pull2(m.All())
+			next()
+			defer leave()
+		}
+		return state{only(func(n int) {
+			for range n {
+				stores++
+				m.Store(0, stores)
+			}
+		}), func(operations int) error { return expect("the value", orNone(m.Load(0)), operations) }}
+	})
+}
+
 func hazardCases(Grid) []Case {
 	cases := []Case{
 		{Name: "Protect and Reset", Contestants: []Contestant{
 			reading("hp", 1, protectAndReset()), reading("hp, full fences", 1, protectAndReset(hp.WithFullFences())), reading("RWMutex", 1, readLocked),
-		}, Ratios: []Ratio{{Ours: "hp", Baseline: "RWMutex", Target: 0.25}, {Ours: "hp, full fences", Baseline: "RWMutex"}}},
-		{Name: "Retire", Contestants: []Contestant{retiring(1000), retiring(100)},
-			Ratios: []Ratio{{Ours: "1000 holders", Baseline: "100 holders", Target: 1.5}}},
+		}, Ratios: []Ratio{{Ours: "hp", Baseline: "RWMutex"}, {Ours: "hp, full fences", Baseline: "RWMutex"}}},
+		duel("Retire", retiring(1000), retiring(100)),
+		duel("wrrm Store, 10 keys", storingAfter("after 20,000 readers", 20_000), storingAfter("after none", 0)),
 	}
 	for _, goroutines := range []int{1, 2} {
 		cases = append(cases,

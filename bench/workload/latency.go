@@ -125,19 +125,17 @@ func (p pace) latency(name string, setUp func() updater) Contestant {
 func latencyCases(Grid) (cases []Case) {
 	const interval = 10 * time.Microsecond
 	for _, c := range []struct {
-		name   string
-		pace   pace
-		target float64
+		name string
+		pace pace
 	}{
-		{"100,000 updates a second each", pace{interval, 0}, 0},
-		{"the same, one stalls 1 ms in 10", pace{interval, time.Millisecond}, 0.1},
-		{"as fast as they can", pace{}, 0},
+		{"100,000 updates a second each", pace{interval, 0}},
+		{"the same, one stalls 1 ms in 10", pace{interval, time.Millisecond}},
+		{"as fast as they can", pace{}},
 	} {
 		var ratios []Ratio
 		for _, p := range percentiles {
 			ratios = append(ratios, Ratio{Ours: "lmcas", Baseline: "one mutex", Metric: p.unit})
 		}
-		ratios[len(ratios)-1].Target = c.target
 		ratios = append(ratios, Ratio{Ours: "mcas", Baseline: "one mutex", Metric: "p99-ns"})
 		cases = append(cases, Case{Name: c.name, Longer: 4, Ratios: ratios,
 			Contestants: []Contestant{c.pace.latency("lmcas", lmcasUpdater), c.pace.latency("mcas", mcasUpdater), c.pace.latency("one mutex", lockedUpdater)}})

@@ -12,33 +12,22 @@ import (
 
 func sizeCases(grid Grid) (cases []Case) {
 	for _, k := range grid.Sizes {
-		c := Case{Name: fmt.Sprint(k, " words"), X: k, Contestants: []Contestant{
+		cases = append(cases, Case{Name: fmt.Sprint(k, " words"), X: k, Contestants: []Contestant{
 			throughput("lmcas", 1, func() state { return swapWords(k) }),
 			throughput("lmcas failing", 1, func() state { return failWords(k) }),
 			throughput("mutex per word", 1, func() state { return lockWords(k) }),
 			throughput("Harris-Fraser", 1, func() state { return harrisWords(k) }),
-		}, Ratios: []Ratio{
-			{Ours: "lmcas", Baseline: "mutex per word", Target: map[int]float64{2: 1.25, 8: 1.15, 64: 1.15}[k]},
-			{Ours: "lmcas", Baseline: "Harris-Fraser", Target: 0.7},
-			{Ours: "lmcas failing", Baseline: "lmcas"},
-		}}
-		if k >= 8 {
-			c.Ratios[2].Target = 0.4
-		}
-		cases = append(cases, c)
+		}, Ratios: append(against("lmcas", "mutex per word", "Harris-Fraser"), against("lmcas failing", "lmcas")...)})
 	}
 	versus := func(name string, ours, baseline func() state, baselineName string) {
-		cases = append(cases, Case{Name: name, Ratios: against("lmcas", baselineName),
-			Contestants: []Contestant{throughput("lmcas", 1, ours), throughput(baselineName, 1, baseline)}})
+		cases = append(cases, duel(name, throughput("lmcas", 1, ours), throughput(baselineName, 1, baseline)))
 	}
 	versus("4 pointers", swapPointers, func() state { return lockWords(4) }, "mutex per word")
 	versus("Update of 2 words", updateTwo, func() state { return lockWords(2) }, "mutex per word")
 	versus("Update of 64 in a row", func() state { return updateCounters(64, 1) }, func() state { return lockWords(64) }, "mutex per word")
 	versus("Snapshot of 2 words", snapshotTwo, readTwoLocked, "RWMutex")
-	return append(cases, Case{Name: "2 adjacent words", Contestants: []Contestant{
-		throughput("lmcas", 1, func() state { return swapTwo(spaced[lmcas.Uint64]{make([]lmcas.Uint64, 8), 1}) }),
-		throughput("one mutex", 1, lockAdjacent),
-	}, Ratios: []Ratio{{Ours: "lmcas", Baseline: "one mutex", Target: 1}}})
+	versus("2 adjacent words", func() state { return swapTwo(spaced[lmcas.Uint64]{make([]lmcas.Uint64, 8), 1}) }, lockAdjacent, "one mutex")
+	return cases
 }
 
 // counted checks that each operation added k to the sum.

@@ -2,8 +2,10 @@ package workload
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"runtime"
 	"slices"
+	"strconv"
 	"sync"
 	"time"
 
@@ -78,6 +80,9 @@ func newRandom(id int) *random {
 	return r
 }
 
+// anyRandom is for a loop that has nowhere to keep its generator.
+func anyRandom() random { return random(rand.Uint64()) }
+
 // below returns an index under n. If skewed, it is n times the fourth power of a
 // uniform fraction: half of all choices then fall on the first sixteenth.
 func (r *random) below(n int, skewed bool) int {
@@ -132,4 +137,12 @@ func crowd(goroutines int) string {
 		return "1 goroutine"
 	}
 	return fmt.Sprint(goroutines, " goroutines")
+}
+
+// Grouped writes n with commas between its thousands.
+func Grouped(n int) string {
+	if n < 1000 {
+		return strconv.Itoa(n)
+	}
+	return fmt.Sprintf("%s,%03d", Grouped(n/1000), n%1000)
 }

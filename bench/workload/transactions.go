@@ -1,9 +1,6 @@
 package workload
 
 import (
-	"fmt"
-	"sync/atomic"
-
 	"github.com/anacrolix/stm"
 
 	"github.com/lmcas/lmcas/mcas"
@@ -105,52 +102,31 @@ func incrementingSTM(goroutines int) Contestant {
 	})
 }
 
-// summing sums k variables that add up to 1, while so many writers move units between them.
+// summing sums k variables that add up to 1.
 //
 //go:noinline
-func summing(name string, goroutines, k, writers int) Contestant {
-	return throughput(name, goroutines, func() state {
-		vars, stop, total := newVars(k), alone[atomic.Bool](), alone[atomic.Uint64]()
+func summing(name string, goroutines, k int) Contestant {
+	return reading(name, goroutines, func() func(int) int {
+		vars := newVars(k)
 		vars[0].Store(1)
-		for id := range writers {
-			go func() {
-				for r := newRandom(id); !stop.Load(); {
-					from, to := vars[r.below(k, false)], vars[r.below(k, false)]
-					atomically(func(tx *mcas.Tx) { from.Set(tx, from.Get(tx)-1); increment(tx, to) })
-				}
-			}()
-		}
-		return state{only(func(n int) {
-			var sum uint64
+		return func(n int) (sum int) {
 			for range n {
-				sum += sumVars(vars)
+				sum += int(sumVars(vars))
 			}
-			total.Add(sum)
-		}), func(operations int) error {
-			stop.Store(true)
-			return counted(1, total.Load)(operations)
-		}}
+			return sum
+		}
 	})
 }
 
 func transactionCases(Grid) (cases []Case) {
 	for _, goroutines := range []int{1, 2, 100} {
-		cases = append(cases, Case{
-			Name: fmt.Sprintf("2 variables, %s", crowd(goroutines)),
-			Contestants: []Contestant{
-				transferring(goroutines), incrementingSTM(goroutines), throughput("mutex per word", goroutines, func() state { return lockWords(2) }),
-			},
-			Ratios: against("mcas", "anacrolix/stm", "mutex per word"),
-		})
-	}
-	two := func(name string, target float64, ours, baseline Contestant) Case {
-		return Case{Name: name, Longer: 2, Contestants: []Contestant{ours, baseline},
-			Ratios: []Ratio{{Ours: ours.Name, Baseline: baseline.Name, Target: target}}}
+		cases = append(cases, duel("2 variables, "+crowd(goroutines),
+			transferring(goroutines), incrementingSTM(goroutines), throughput("mutex per word", goroutines, func() state { return lockWords(2) })))
 	}
 	return append(cases,
-		two("reading 4 variables", 1/1.8, summing("2 goroutines", 2, 4, 0), summing("1 goroutine", 1, 4, 0)),
-		two("reading many", 15, summing("10,000 variables", 1, 10_000, 0), summing("1,000 variables", 1, 1000, 0)),
-		two("writing many", 15, incrementing("10,000 variables", 1, 10_000), incrementing("1,000 variables", 1, 1000)),
-		two("sharing a setting", 0, sharingASetting(2), sharingASetting(1)),
+		duel("reading 4 variables", summing("2 goroutines", 2, 4), summing("1 goroutine", 1, 4)),
+		duel("reading many", summing("10,000 variables", 1, 10_000), summing("1,000 variables", 1, 1000)),
+		duel("writing many", incrementing("10,000 variables", 1, 10_000), incrementing("1,000 variables", 1, 1000)),
+		duel("sharing a setting", sharingASetting(2), sharingASetting(1)),
 	)
 }

@@ -103,9 +103,7 @@ func (t transfer) mutexPerWord() Contestant {
 }
 
 func (t transfer) all(name string) Case {
-	return Case{Name: name,
-		Contestants: []Contestant{t.lmcas("lmcas"), t.oneMutex(), t.mutexPerWord()},
-		Ratios:      against("lmcas", "one mutex", "mutex per word")}
+	return duel(name, t.lmcas("lmcas"), t.oneMutex(), t.mutexPerWord())
 }
 
 func transferCases(grid Grid) (cases []Case) {
@@ -126,18 +124,15 @@ func transferCases(grid Grid) (cases []Case) {
 
 func updateCases(Grid) (cases []Case) {
 	for _, k := range []int{2, 4} {
-		c := transfer{goroutines: 2, words: 1024, k: k}.all(fmt.Sprintf("2 goroutines, %d of 1024 words", k))
-		c.Ratios[1].Target = 0.9
-		cases = append(cases, c)
+		cases = append(cases, transfer{goroutines: 2, words: 1024, k: k}.all(fmt.Sprintf("2 goroutines, %d of 1024 words", k)))
 	}
 	many := transfer{goroutines: 100, words: 1024, k: 2}.all("100 goroutines, 2 of 1024 words")
-	many.Ratios[0].Target = 0.5
 
 	hot := func(goroutines int) transfer { return transfer{goroutines: goroutines, words: 2, k: 2} }
 	two := Case{Name: "2 goroutines, the same 2 words",
 		Contestants: []Contestant{hot(2).lmcas("lmcas"), hot(1).lmcas("1 goroutine"), hot(2).oneMutex()},
 		Ratios: []Ratio{
-			{Ours: "lmcas", Baseline: "1 goroutine", Target: 1.2},
+			{Ours: "lmcas", Baseline: "1 goroutine"},
 			{Ours: "lmcas", Baseline: "one mutex"},
 			{Ours: "lmcas", Baseline: "one mutex", Metric: Share},
 		}}

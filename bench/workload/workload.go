@@ -15,41 +15,45 @@ import (
 // An Experiment is a named family of cases.
 type Experiment struct {
 	Name, Title string
+	Cases       func(Grid) []Case
 	Axis        string // what the cases' X is, if they have one
 	Rows        int    // of panels in its chart, if it has an axis
-	Cases       func(Grid) []Case
 }
 
 // Experiments lists them all.
 var Experiments = []Experiment{
-	{"hardware", "Single- and double-word compare-and-swap", "", 0, hardwareCases},
-	{"size", "One operation, one goroutine", "words", 1, sizeCases},
-	{"first", "The first operation of a process", "words", 1, firstCallCases},
-	{"counters", "N counters updated together, with D rounds of work", "goroutines", 3, counterCases},
-	{"update", "Update under contention", "", 0, updateCases},
-	{"transfers", "Random transfers", "words", 4, transferCases},
-	{"reads", "Read-mostly mixes", "", 0, readCases},
-	{"latency", "Latency", "", 0, latencyCases},
-	{"hp", "Hazard pointers and their containers", "", 0, hazardCases},
-	{"deque", "Deques", "", 0, dequeCases},
-	{"mcas", "Transactions", "", 0, transactionCases},
-	{"fairness", "Long and short transactions together", "", 0, fairnessCases},
+	{Name: "hardware", Title: "Single- and double-word compare-and-swap", Cases: hardwareCases},
+	{"size", "One operation, one goroutine", sizeCases, "words in the operation", 1},
+	{"first", "The first operation of a process", firstCallCases, "words in the operation", 1},
+	{"counters", "Counters that all goroutines update together", counterCases, "goroutines", 3},
+	{Name: "update", Title: "Update under contention", Cases: updateCases},
+	{"transfers", "Random transfers", transferCases, "words to choose among", 4},
+	{Name: "reads", Title: "Read-mostly mixes", Cases: readCases},
+	{Name: "latency", Title: "Latency", Cases: latencyCases},
+	{Name: "hp", Title: "Hazard pointers and their containers", Cases: hazardCases},
+	{Name: "deque", Title: "Deques", Cases: dequeCases},
+	{Name: "maps", Title: "Hash tables and ordered maps", Cases: mapCases},
+	{Name: "mcas", Title: "Transactions", Cases: transactionCases},
+	{Name: "collection", Title: "Collections in transactions", Cases: collectionCases},
+	{Name: "fairness", Title: "Long and short transactions together", Cases: fairnessCases},
 }
 
-// A Grid is the sizes at which the experiments that have an axis run.
+// A Grid is the sizes at which the experiments run.
 type Grid struct {
 	Sizes      []int // words in one operation
 	Words      []int // words among which transfers choose
 	Goroutines []int // that update the counters
 	Work       []time.Duration
+	Keys       []int // of a map
+	Thorough   bool  // include the cases that take seconds
 }
 
 // Short takes about two minutes; Full is for docs/performance.md.
 var (
-	Short = Grid{[]int{2, 8, 64, 128}, []int{2, 1024, 1_000_000}, []int{4, 100}, []time.Duration{0, time.Microsecond}}
+	Short = Grid{[]int{2, 8, 64, 128}, []int{2, 1024}, []int{4, 100}, []time.Duration{0}, []int{1000}, false}
 	Full  = Grid{
 		[]int{2, 4, 8, 16, 32, 64, 128}, []int{2, 16, 128, 1024, 32_768, 1_000_000}, []int{4, 10, 25, 50, 100},
-		[]time.Duration{0, 100 * time.Nanosecond, time.Microsecond},
+		[]time.Duration{0, 100 * time.Nanosecond, time.Microsecond}, []int{1000, 1_000_000}, true,
 	}
 )
 
@@ -61,16 +65,16 @@ type Case struct {
 	Longer      int // if set, each turn takes this many times the usual
 	Contestants []Contestant
 	Ratios      []Ratio
+	Release     func() // if set, drops what the contestants have kept from turn to turn
 }
 
 // A Ratio is one contestant's figure over another's, so lower is better.
 type Ratio struct {
-	Ours, Baseline string  // with no baseline, it is just our figure
-	Target         float64 // at most, if not 0
-	Metric         string  // Time, if empty
+	Ours, Baseline string // with no baseline, it is just our figure
+	Metric         string // Time, if empty
 }
 
-// against compares ours with each baseline, with no target.
+// against compares ours with each baseline.
 func against(ours string, baselines ...string) (ratios []Ratio) {
 	for _, b := range baselines {
 		ratios = append(ratios, Ratio{Ours: ours, Baseline: b})
