@@ -2,9 +2,9 @@
 // table of list-based sets (2002), which grows without blocking as Shalev and Shavit's
 // split-ordered lists do (2006). Its nodes are recycled through package hp.
 //
-// No method waits for another goroutine. A write allocates one entry, and on
-// linux/amd64 a removal now and then calls membarrier(2), as package hp describes.
-// The table does not shrink, but for Clear: it keeps about 16 bytes for each key that it once had.
+// No method waits for another goroutine. A lookup ordinarily writes nothing, and a write
+// allocates one entry. The table does not shrink, but for Clear: it keeps about 32 bytes
+// for each key of the most that it has had.
 package hashmap
 
 import (
@@ -50,6 +50,9 @@ func (m *Map[K, V]) Load(key K) (value V, ok bool) {
 	order := orderOf(key)
 	if t == nil {
 		return value, false
+	}
+	if e, sure := t.glance(order, &key); sure {
+		return e.get()
 	}
 	c := t.nodes.cursor()
 	found := t.find(c, t.bucket(c, order), order, &key, nil)

@@ -75,7 +75,7 @@ again:
 			goto again
 		}
 		next := headerAt(link)
-		sched.Point(sched.Load, next) // lets a test catch us here with a recycled node
+		sched.Point(sched.Load, marked(link)) // lets a test catch us here with a recycled node
 		at := next.order.Load()
 		if at > order {
 			return position[K, V]{previous, next, nil}
@@ -97,6 +97,36 @@ again:
 		}
 	}
 }
+
+// glance is find for a lookup, without hazard pointers. A node that is recycled under it
+// is still a node, so the walk does no harm; it just does not count. It gives up at
+// anything unusual, and leaves that to find.
+func (t *table[K, V]) glance(order uint64, key *K) (e *entry[K, V], sure bool) {
+	era := t.nodes.era.Load()
+	h, prefix := t.start(order)
+	if h.order.Load() != prefix|linked {
+		return nil, false
+	}
+	for range mostGlanced {
+		link := h.link.Load()
+		if isMarked(link) {
+			break
+		}
+		h = (*header)(unsafe.Pointer(link))
+		if at := h.order.Load(); at == order {
+			if e = nodeAt[K, V](h).entry.Load(); e == nil || e.key != *key {
+				break
+			}
+		} else if at < order {
+			continue
+		}
+		return e, t.nodes.era.Load() == era // last: no node that we passed had been used again
+	}
+	return nil, false
+}
+
+// mostGlanced is far longer than a bucket. Recycled nodes could lead in a circle.
+const mostGlanced = 16
 
 // unlink tries to remove a node whose link is marked.
 func (t *table[K, V]) unlink(previous, h *header, after *byte) bool {

@@ -9,7 +9,6 @@ import (
 
 	"github.com/lmcas/lmcas/hp"
 	"github.com/lmcas/lmcas/internal/atom"
-	"github.com/lmcas/lmcas/internal/kernel"
 	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/race"
 	"github.com/lmcas/lmcas/internal/sched"
@@ -20,6 +19,9 @@ import (
 type nodePool[K comparable, V any] struct {
 	setting atomic.Pointer[setting]
 	locals  proc.Table[local[K, V]]
+
+	// era rises between a node's leaving a list and its next use: once for a whole batch.
+	era atom.Uint64
 }
 
 type setting struct {
@@ -35,6 +37,7 @@ type local[K comparable, V any] struct {
 	cursor cursor[K, V] // which the holder of the id lends, and the borrower gives back from anywhere
 	free   [mostCached]*node[K, V]
 	cached int
+	fresh  bool // some of them have come since the era last rose
 	_      cpu.CacheLinePad
 }
 
@@ -50,7 +53,7 @@ type cursor[K comparable, V any] struct {
 
 func (p *nodePool[K, V]) settings() *setting {
 	if p.setting.Load() == nil {
-		options := []hp.Option{hp.WithMaxDelay(0)}
+		options := []hp.Option{hp.WithMaxDelay(0), hp.WithFullFences()} // it retires about as often as it protects
 		if sched.Enabled {
 			options = append(options, hp.WithThreshold(1, 0)) // recycle as early as is legal
 		}
@@ -104,7 +107,7 @@ func (c *cursor[K, V]) releaseHolders() {
 }
 
 func (p *nodePool[K, V]) retire(n *node[K, V]) {
-	if !race.Enabled && !kernel.FenceRefused() { // otherwise it is left to the collector
+	if !race.Enabled {
 		s := p.settings()
 		hp.Retire(s.domain, n.unmarked(), s.recycle)
 	}
@@ -114,7 +117,10 @@ func (p *nodePool[K, V]) get() (n *node[K, V]) {
 	if !race.Enabled {
 		l, id := p.locals.Enter()
 		if l.cached > 0 {
-			l.cached--
+			if l.fresh {
+				p.era.Add(1)
+			}
+			l.cached, l.fresh = l.cached-1, false
 			n, l.free[l.cached] = l.free[l.cached], nil
 		}
 		id.Leave()
@@ -122,7 +128,7 @@ func (p *nodePool[K, V]) get() (n *node[K, V]) {
 	if n == nil {
 		return new(node[K, V])
 	}
-	sched.Unpoison(&n.header)
+	sched.Unpoison(marked(n.unmarked()))
 	return n
 }
 
@@ -135,11 +141,11 @@ func (p *nodePool[K, V]) put(n *node[K, V]) {
 		n.entry.Store(nil)
 		n.link.Store(nil)
 	}
-	sched.Poison(&n.header)
+	sched.Poison(marked(n.unmarked())) // an address that only find names
 	l, id := p.locals.Enter()
 	if l.cached < mostCached {
 		l.free[l.cached] = n
-		l.cached++
+		l.cached, l.fresh = l.cached+1, true
 	}
 	id.Leave()
 }

@@ -68,11 +68,16 @@ func newTable[K comparable, V any]() *table[K, V] {
 	return t
 }
 
+// start returns the header of that order's bucket, which may not be linked yet.
+func (t *table[K, V]) start(order uint64) (h *header, prefix uint64) {
+	prefix = order & t.mask.Load()
+	zeros := bits.TrailingZeros64(prefix)
+	return &(*t.levels[64-zeros].Load())[prefix>>(zeros&63)>>1], prefix
+}
+
 // bucket returns a header that is never removed, shortly before that order.
 func (t *table[K, V]) bucket(c *cursor[K, V], order uint64) *header {
-	prefix := order & t.mask.Load()
-	zeros := bits.TrailingZeros64(prefix)
-	h := &(*t.levels[64-zeros].Load())[prefix>>(zeros&63)>>1]
+	h, prefix := t.start(order)
 	if h.order.Load() == prefix|linked {
 		return h
 	}
@@ -90,16 +95,16 @@ func (t *table[K, V]) link(c *cursor[K, V], h *header, prefix uint64) *header {
 	return h
 }
 
-// count notes a key that has come or gone, and doubles the buckets at three keys to two.
+// count notes a key that has come or gone, and doubles the buckets at three keys to four.
 func (t *table[K, V]) count(c *cursor[K, V], delta int64) {
 	if t.counts[c.stripe%stripes].Add(delta)%lookEvery != 0 || delta < 0 {
 		return
 	}
 	mask := t.mask.Load()
-	if level := bits.OnesCount64(mask); level < mostLevels && 2*t.len() > 3<<level {
+	if level := bits.OnesCount64(mask); level < mostLevels && 4*t.len() > 3<<level {
 		if t.levels[level+1].Load() == nil {
 			// One writer makes the level. The others do too only if that one seems to have stalled.
-			if !t.making.CompareAndSwap(int64(level), int64(level+1)) && t.len() <= 3<<level {
+			if !t.making.CompareAndSwap(int64(level), int64(level+1)) && 2*t.len() <= 3<<level {
 				return
 			}
 			t.levels[level+1].CompareAndSwap(nil, new(make([]header, 1<<level)))

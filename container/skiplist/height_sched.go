@@ -4,7 +4,7 @@ package skiplist
 
 import "math/rand/v2"
 
-const maxHeight = 16
+const maxHeight, lowLevels = 16, 1
 
 // Under the test scheduler a run must repeat, so an odd int is tall and an even one short.
 func randomHeight[K any](key K) int {

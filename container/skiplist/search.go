@@ -10,40 +10,35 @@ import (
 // and each of its links points to itself. So a link that points elsewhere is true: its
 // node and the next are neighbours in the list at that instant.
 type node[K cmp.Ordered, V any] struct {
-	key   K
-	links []lmcas.Pointer[node[K, V]] // by level
-	value lmcas.Pointer[V]            // each write makes a new box
+	key    K
+	value  lmcas.Pointer[V] // each write makes a new box
+	height int
+
+	// The links, by level. Those that most steps follow are in the node itself.
+	low  [lowLevels]lmcas.Pointer[node[K, V]]
+	high *[maxHeight - lowLevels]lmcas.Pointer[node[K, V]]
 }
 
-// A link is spelled out in node, where Go 1.26's compiler could not import the alias.
-type link[K cmp.Ordered, V any] = lmcas.Pointer[node[K, V]]
-
-// newNode keeps a short node's links in its own memory, which saves a cache miss a step.
-func newNode[K cmp.Ordered, V any](key K, height int, box *V) (n *node[K, V]) {
-	switch {
-	case height == 1:
-		both := new(struct {
-			node  node[K, V]
-			links [1]link[K, V]
-		})
-		n, both.node.links = &both.node, both.links[:]
-	case height <= 3:
-		both := new(struct {
-			node  node[K, V]
-			links [3]link[K, V]
-		})
-		n, both.node.links = &both.node, both.links[:height]
-	default:
-		n = &node[K, V]{links: make([]link[K, V], height)}
+// link has no alias for its type, since Go 1.26's compiler hangs on importing one.
+func (n *node[K, V]) link(level int) *lmcas.Pointer[node[K, V]] {
+	if uint(level) < lowLevels {
+		return &n.low[level]
 	}
-	n.key = key
+	return &n.high[level-lowLevels]
+}
+
+func newNode[K cmp.Ordered, V any](key K, height int, box *V) *node[K, V] {
+	n := &node[K, V]{key: key, height: height}
+	if height > lowLevels {
+		n.high = new([maxHeight - lowLevels]lmcas.Pointer[node[K, V]])
+	}
 	n.value.Store(box)
 	return n
 }
 
 // A gap is a link, and the node that it was seen to point to.
 type gap[K cmp.Ordered, V any] struct {
-	link *link[K, V]
+	link *lmcas.Pointer[node[K, V]]
 	next *node[K, V]
 }
 
@@ -80,15 +75,17 @@ func (m *Map[K, V]) descend(p *path[K, V], key K, passing bound) (last *node[K, 
 	m.first()
 again:
 	last = nil
-	links, height := m.head[:], max(m.height.Load(), 1)
+	height := max(m.height.Load(), 1)
 	for level := height - 1; level >= 0; {
-		g = gap[K, V]{&links[level], links[level].Load()}
-		switch {
+		if g.link = &m.head[level]; last != nil {
+			g.link = last.link(level)
+		}
+		switch g.next = g.link.Load(); {
 		case g.next == nil:
 		case g.next == last: // it has left
 			goto again
 		case passing.passes(cmp.Compare(g.next.key, key)):
-			last, links = g.next, g.next.links
+			last = g.next
 			continue
 		}
 		if p != nil {
@@ -112,14 +109,17 @@ func (m *Map[K, V]) lookUp(key K) *node[K, V] {
 	m.first()
 again:
 	var last *node[K, V]
-	links := m.head[:]
 	for level := m.height.Load() - 1; level >= 0; level-- {
-		next := links[level].Load()
-		for ; next != nil && cmp.Less(next.key, key); next = links[level].Load() {
+		from := &m.head[level]
+		if last != nil {
+			from = last.link(level)
+		}
+		next := from.Load()
+		for ; next != nil && cmp.Less(next.key, key); next = last.link(level).Load() {
 			if next == last {
 				goto again
 			}
-			last, links = next, next.links
+			last = next
 		}
 		if next != nil && !cmp.Less(key, next.key) {
 			return next
@@ -130,9 +130,9 @@ again:
 
 // pathFromHead is the path of n if it is the first node.
 func (m *Map[K, V]) pathFromHead(n *node[K, V]) (p path[K, V]) {
-	for level := range n.links {
+	for level := range n.height {
 		p.gaps[level] = gap[K, V]{&m.head[level], n}
 	}
-	p.height = len(n.links)
+	p.height = n.height
 	return p
 }

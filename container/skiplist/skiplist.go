@@ -20,7 +20,7 @@ import (
 // Reads write nothing.
 type Map[K cmp.Ordered, V any] struct {
 	height lmcas.Word[int] // of the tallest node ever; raised before that is linked
-	head   [maxHeight]link[K, V]
+	head   [maxHeight]lmcas.Pointer[node[K, V]]
 }
 
 // New returns an empty map.
@@ -169,7 +169,7 @@ func (m *Map[K, V]) ascend(n *node[K, V], to K, passing bound, yield func(K, V) 
 		if box := n.value.Load(); box != nil && !yield(n.key, *box) {
 			return
 		}
-		if next := n.links[0].Load(); next != n {
+		if next := n.link(0).Load(); next != n {
 			n = next
 		} else { // n has left, so find where it was
 			_, g := m.descend(nil, n.key, atMost)
@@ -178,7 +178,7 @@ func (m *Map[K, V]) ascend(n *node[K, V], to K, passing bound, yield func(K, V) 
 	}
 }
 
-func (m *Map[K, V]) first() *link[K, V] {
+func (m *Map[K, V]) first() *lmcas.Pointer[node[K, V]] {
 	if m == nil {
 		panic("skiplist: nil Map")
 	}

@@ -16,19 +16,16 @@ func (m *Map[K, V]) insert(p *path[K, V], key K, box *V) bool {
 	for tallest := m.height.Load(); tallest < height && !m.height.CompareAndSwap(tallest, height); {
 		tallest = m.height.Load()
 	}
-	n, records := newNode(key, height, box), make([]lmcas.Record, 0, usualHeight)
+	n, records := newNode(key, height, box), make([]lmcas.Record, 0, lowLevels)
 	for level, g := range p.gaps[:height] {
 		records = append(records, g.fill(n, level))
 	}
 	return lmcas.CompareAndSwap(records...)
 }
 
-// usualHeight is as tall as all but one node in 256, whose records can be on the stack.
-const usualHeight = 4
-
 // fill returns the record that puts the new node n into g.
 func (g gap[K, V]) fill(n *node[K, V], level int) lmcas.Record {
-	n.links[level].Store(g.next) // nobody else can see n yet
+	n.link(level).Store(g.next) // nobody else can see n yet
 	return g.link.Change(g.next, n)
 }
 
@@ -38,13 +35,13 @@ func (g gap[K, V]) fill(n *node[K, V], level int) lmcas.Record {
 // after n, or the next one removed, through a link that is no longer in the list.
 func (p *path[K, V]) remove(n *node[K, V]) *V {
 	box := n.value.Load()
-	if box == nil || len(n.links) > p.height {
+	if box == nil || n.height > p.height {
 		return nil
 	}
-	records := append(make([]lmcas.Record, 0, 1+2*usualHeight), n.value.Change(box, nil))
-	for level := range n.links {
-		after := n.links[level].Load()
-		records = append(records, n.links[level].Change(after, n), p.gaps[level].link.Change(n, after))
+	records := append(make([]lmcas.Record, 0, 1+2*lowLevels), n.value.Change(box, nil))
+	for level := range n.height {
+		after := n.link(level).Load()
+		records = append(records, n.link(level).Change(after, n), p.gaps[level].link.Change(n, after))
 	}
 	if !lmcas.CompareAndSwap(records...) {
 		return nil
@@ -55,13 +52,13 @@ func (p *path[K, V]) remove(n *node[K, V]) *V {
 // move is a remove at out and an insert at in, as one swap.
 func move[K cmp.Ordered, V any](old *node[K, V], out *path[K, V], key K, in *path[K, V]) bool {
 	box := old.value.Load()
-	if box == nil || len(old.links) > min(out.height, in.height) {
+	if box == nil || old.height > min(out.height, in.height) {
 		return false
 	}
-	n := newNode(key, len(old.links), box)
-	records := append(make([]lmcas.Record, 0, 1+3*usualHeight), old.value.Change(box, nil))
-	for level := range old.links {
-		own, before, into := &old.links[level], out.gaps[level].link, in.gaps[level]
+	n := newNode(key, old.height, box)
+	records := append(make([]lmcas.Record, 0, 1+3*lowLevels), old.value.Change(box, nil))
+	for level := range old.height {
+		own, before, into := old.link(level), out.gaps[level].link, in.gaps[level]
 		after := own.Load()
 		records = append(records, own.Change(after, old))
 		if into.link != own && into.link != before {
@@ -73,7 +70,7 @@ func move[K cmp.Ordered, V any](old *node[K, V], out *path[K, V], key K, in *pat
 		if into != (gap[K, V]{own, after}) && into != (gap[K, V]{before, old}) {
 			return false
 		}
-		n.links[level].Store(after)
+		n.link(level).Store(after)
 		records = append(records, before.Change(old, n))
 	}
 	return lmcas.CompareAndSwap(records...)

@@ -7,7 +7,6 @@ package kernel
 import (
 	"errors"
 	"os"
-	"sync/atomic"
 
 	"github.com/lmcas/lmcas/internal/atom"
 	"github.com/lmcas/lmcas/internal/sched"
@@ -64,21 +63,12 @@ func PrepareFences() error {
 // Fence returns nil once every thread has executed a full fence. The caller is not pinned.
 func Fence() error {
 	if !sched.Active() {
-		err := insist(fence, 0, 0)
-		if refused := err != nil; refused != fenceRefused.Load() {
-			fenceRefused.Store(refused)
-		}
-		return err
+		return insist(fence, 0, 0)
 	} else if !sched.Fence() {
 		return errors.ErrUnsupported
 	}
 	return nil
 }
-
-var fenceRefused atomic.Bool
-
-// FenceRefused reports whether the latest Fence failed.
-func FenceRefused() bool { return fenceRefused.Load() }
 
 // insist does not take the first no. The kernel may be short of memory, or a
 // checkpoint may have been restored without its registration.

@@ -218,31 +218,22 @@ func TestSwitchAvoidsBothCalls(t *testing.T) {
 	}
 }
 
-func TestMapsOutliveTheBarrier(t *testing.T) {
+func TestWRRMOutlivesTheBarrier(t *testing.T) {
 	if !inChild(t) {
 		return
 	}
-	w, h := wrrm.New[int, *testutil.Blob](), hashmap.New[int, *testutil.Blob]()
-	w.Store(0, nil)
-	h.Store(0, nil)
+	m := wrrm.New[int, *testutil.Blob]()
+	m.Store(0, nil)
 	filter(t, unix.SYS_MEMBARRIER, testutil.Refuse)
 	var logged strings.Builder
 	log.SetOutput(&logged)
-	before := testutil.LiveBytes()
-	for i := range 100_000 {
-		h.Store(i+1, nil)
-		h.Delete(i + 1)
-	}
-	testutil.ShedsDownTo(t, before, func() {})
-	testutil.Freed(t, "a map", func(blob *testutil.Blob) {
-		for i := range 1000 {
-			w.Store(1, blob)
-			w.Delete(1)
-			h.Store(i, blob)
-			h.Delete(i)
+	testutil.Freed(t, "the map", func(blob *testutil.Blob) {
+		for range 1000 {
+			m.Store(1, blob)
+			m.Delete(1)
 		}
 	})
-	if w.Len() != 1 || h.Len() != 0 || strings.Count(logged.String(), "wrrm:") != 1 {
-		t.Errorf("they have %d and %d keys, and the log has %q", w.Len(), h.Len(), &logged)
+	if m.Len() != 1 || strings.Count(logged.String(), "wrrm:") != 1 {
+		t.Errorf("it has %d keys, and the log has %q", m.Len(), &logged)
 	}
 }

@@ -46,11 +46,13 @@ func TestContainers(t *testing.T) {
 		{"a lookup loops", "container/wrrm/versions.go", "release(slot)\n\t\t\treturn m.keep(), nil", "release(slot)\n\t\t\treturn m.read()", explorer("TestWRRMLookupsAreWaitFree")},
 
 		{"a walk goes on from a removed node", "container/hashmap/list.go", "if isMarked(link) {\n\t\t\tgoto again", "if false {\n\t\t\tgoto again", explorer("TestHashMap")},
+		{"a glance ignores the era", "container/hashmap/list.go", "t.nodes.era.Load() == era", "t.nodes.era.Load() >= era", explorer("TestHashMap/0_1_2")},
+		{"a glance starts at a half-linked bucket", "container/hashmap/list.go", "h.order.Load() != prefix|linked", "h.link.Load() == nil || prefix == 1", explorer("TestHashMap")},
 		{"a walk has one hazard pointer", "container/hashmap/list.go", "next, behind, ahead", "next, ahead, behind", explorer("TestHashMap")},
 		{"a half-linked bucket is used", "container/hashmap/table.go", "\t\treturn parent\n", "\t\treturn h\n", explorer("TestHashMap")},
 		{"a removed node is unlinked unmarked", "container/hashmap/list.go", "if p.next.mark(); !t.unlink(", "if !t.unlink(", explorer("TestHashMap")},
 
-		{"a removal leaves its own links", "container/skiplist/swaps.go", "n.links[level].Change(after, n), p.gaps", "p.gaps", explorer("TestSkipList")},
+		{"a removal leaves its own links", "container/skiplist/swaps.go", "n.link(level).Change(after, n), p.gaps", "p.gaps", explorer("TestSkipList")},
 		{"Min does not check its gap", "container/skiplist/search.go", "g.link.Load() == g.next && ", "", explorer("TestSkipList")},
 		{"Rekey jumps a newcomer", "container/skiplist/swaps.go", "if into != (gap[K, V]{own, after}) && into != (gap[K, V]{before, old}) {", "if false {", explorer("TestSkipList")},
 

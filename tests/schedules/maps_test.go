@@ -91,14 +91,14 @@ func TestHashMap(t *testing.T) {
 		"0: LoadAndDelete 0 | Swap 0",
 		"0: Clear | Store 1; Load 0",
 	)
-	for _, s := range []setting{fenced, unfenced} {
-		exploreMap(t, objects.HashMap, s, 2, quiet,
-			"0: LoadOrStore 3 | LoadOrStore 3; Delete 0; LoadOrStore 0",
-			"0 3: Load 3 | Delete 0; Store 2; Store 0", // a node comes back
-			"0 2: Store 1; Store 3 | Load 2; Delete 2", // it grows
-			"0 1: Load 1 | Store 1; Delete 0",          // both need a new bucket
-		)
-	}
+	exploreMap(t, objects.HashMap, fenced, 2, quiet,
+		"0: LoadOrStore 3 | LoadOrStore 3; Delete 0; LoadOrStore 0",
+		"0 3: Load 3 | Delete 0; Store 2; Store 0",             // a node comes back
+		"0 2: Store 1; Store 3 | Load 2; Delete 2",             // it grows
+		"0 1: Load 1 | Store 1; Delete 0",                      // both need a new bucket
+		"0 3: Store 3 | Delete 0; Store 2; Store 0",            // under a writer
+		"0 1 2: Load 2 | Delete 0; Delete 1; Store 1; Store 3", // under a lookup that has no hazard pointer
+	)
 	exploreMap(t, objects.HashMap, fenced, 3, quiet, "0 3: Delete 0 | Delete 3 | LoadOrStore 0")
 	t.Run("sampled", func(t *testing.T) { sample(t, objects.HashMap, 300, nil) })
 }

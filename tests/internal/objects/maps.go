@@ -3,6 +3,7 @@ package objects
 import (
 	"maps"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/lmcas/lmcas/container/hashmap"
 	"github.com/lmcas/lmcas/container/skiplist"
@@ -194,16 +195,17 @@ var WRRM = MapObject{
 }
 
 // HashMap is a hashmap.Map. Its "Len" and "All" are only for when it is quiet. Under the
-// test scheduler, keys 0 and 3 have the same hash, and it grows at its second key.
+// test scheduler, keys 0 and 3 have the same hash, key 2 follows them in their bucket, and
+// it grows from its first key.
 var HashMap = MapObject{
 	New: func() func(MapOp) Entries {
-		m, keys := new(hashmap.Map[int, byte]), [len(Entries{})]int{0, 1, 2, 8}
+		m, keys := new(hashmap.Map[int, byte]), [len(Entries{})]int{0, 3, 4, 8}
 		return func(op MapOp) (result Entries) {
 			if op.Key = keys[op.Key]; op.Method != "All" {
 				return applyUnordered(m, op)
 			}
 			for key, value := range m.All() {
-				result[min(key, 3)] += value
+				result[slices.Index(keys[:], key)] += value
 			}
 			return result
 		}
