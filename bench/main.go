@@ -64,7 +64,7 @@ func parse(args []string, stderr io.Writer) (o options, err error) {
 		}
 		return nil
 	})
-	full := flags.Bool("full", false, "run the full grid of sizes, which takes about five minutes")
+	full := flags.Bool("full", false, "run the full grid of sizes, which takes about ten minutes")
 	flags.Func("sizes", "`list` of words in one operation, for size and first", numbers(&chosen.Sizes, 2, harris.MaxEntries))
 	flags.Func("words", "`list` of words to choose among, for transfers", numbers(&chosen.Words, 2, 16*lmcas.MaxRecords))
 	flags.Func("goroutines", "`list` of goroutines, for counters", numbers(&chosen.Goroutines, 1, 100_000))
@@ -100,8 +100,12 @@ func run(o options, stdout, progress io.Writer) error {
 	write := func(name, content string) error {
 		return os.WriteFile(filepath.Join(o.out, name), []byte(content), 0o644)
 	}
-	tables := fmt.Sprintf("%s\nMedians of %d alternating turns of %v. A ratio is ours over the baseline's; lower is better, except for a share.\n",
-		machine(), o.rounds, o.turn)
+	bothPaths, path := restartable(), "Operations take the 2k path: the restartable one is not to be had here."
+	if bothPaths {
+		path = "Operations take the restartable path, unless the 2k path is named."
+	}
+	tables := fmt.Sprintf("%s\n%s\nMedians of %d alternating turns of %v. A ratio is ours over the baseline's; lower is better, except for a share.\n",
+		machine(), path, o.rounds, o.turn)
 	fmt.Fprint(stdout, tables)
 
 	var reports []report
@@ -110,29 +114,35 @@ func run(o options, stdout, progress io.Writer) error {
 		for i, c := range cases {
 			const eraseLine = "\r\x1b[K"
 			fmt.Fprintf(progress, "%s (%d of %d), case %d of %d", e.Name, n+1, len(o.experiments), i+1, len(cases))
-			roundTrip, err1 := workload.RoundTrip(o.turn)
+			if bothPaths && c.BothPaths {
+				c = withBothPaths(c, order{Experiment: e.Name, Grid: o.grid, Case: i})
+			}
+			err1 := r.sample(min(o.turn, 20*time.Millisecond))
 			outcome, err2 := measure(c, o.rounds, o.turn)
 			fmt.Fprint(progress, eraseLine)
 			if err := errors.Join(err1, err2); err != nil {
 				return fmt.Errorf("%s: %w", e.Name, err)
 			}
-			r.outcomes, r.roundTrips = append(r.outcomes, outcome), append(r.roundTrips, roundTrip)
+			r.outcomes = append(r.outcomes, outcome)
 		}
 		fmt.Fprint(stdout, r.table())
 
 		// After each experiment, so that a run that is interrupted keeps what it has.
 		reports, tables = append(reports, r), tables+r.table()
 		chart, err := r.chart()
-		if err := errors.Join(err, write(e.Name+".svg", string(chart)), write("ratios.md", tables), write("results.txt", benchmarkFormat(reports))); err != nil {
+		if err := errors.Join(err, write(e.Name+".svg", chart), write("ratios.md", tables), write("results.txt", benchmarkFormat(reports))); err != nil {
 			return err
 		}
+	}
+	if slices.ContainsFunc(reports, func(r report) bool { return r.warning() != "" }) {
+		fmt.Fprintln(stdout, "\nWarning: the machine was too busy for some of these tables. Stop other programs, and run it again.")
 	}
 	fmt.Fprintf(stdout, "\nWrote ratios.md, results.txt and the charts to %s\n", o.out)
 	return nil
 }
 
 func main() {
-	workload.ServeFirstCall()
+	serveAsChild()
 	o, err := parse(os.Args[1:], os.Stderr)
 	if errors.Is(err, flag.ErrHelp) {
 		return

@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/xml"
 	"errors"
+	"image/color"
 	"io"
 	"os"
 	"path/filepath"
@@ -15,7 +16,7 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	workload.ServeFirstCall()
+	serveAsChild()
 	m.Run()
 }
 
@@ -35,6 +36,9 @@ func BenchmarkAll(b *testing.B) {
 						b.ReportMetric(value, unit) // which leaves out the time to set up
 					}
 				})
+			}
+			if c.Release != nil {
+				c.Release()
 			}
 		}
 	}
@@ -68,6 +72,9 @@ func TestTinyRunWritesEverything(t *testing.T) {
 			t.Errorf("%s.svg: %v", e.Name, err)
 		}
 	}
+	if restartable() != strings.Contains(stdout.String(), "lmcas"+twoKSuffix) {
+		t.Error("the 2k path should be measured beside the restartable one")
+	}
 }
 
 func TestWrongFlagsAreExplained(t *testing.T) {
@@ -97,5 +104,33 @@ func TestContestantsAlternateAndRatiosAreMedians(t *testing.T) {
 	}
 	if _, err := measure(c, 1, time.Second); err == nil {
 		t.Error("a wrong final state went unreported")
+	}
+}
+
+func TestBusyMachineGetsAWarning(t *testing.T) {
+	for want, c := range map[string]conditions{
+		"":           {[]float64{100, 480, 100, 480, 5e6}, []float64{0, 0, 0.01, 0, 0.9}},
+		"round trip": {[]float64{100, 5e6, 5e6}, []float64{0, 0, 0}},
+		"took 50%":   {[]float64{0, 0}, []float64{0.5, 0.5}},
+	} {
+		if table := (report{conditions: c}).table(); strings.Contains(table, "Warning") != (want != "") || !strings.Contains(table, want) {
+			t.Errorf("%v gives:%s", c, table)
+		}
+	}
+}
+
+func TestEveryLineHasAColourOfItsOwn(t *testing.T) {
+	owners := map[color.Color]string{}
+	for _, e := range workload.Experiments {
+		if e.Axis == "" {
+			continue
+		}
+		for _, c := range e.Cases(workload.Short)[0].Contestants {
+			colour := lookOf(c.Name).colour
+			if owner := owners[colour]; owner != "" && owner != c.Name || colour == color.Black {
+				t.Errorf("%s has no colour, or that of %s", c.Name, owner)
+			}
+			owners[colour] = c.Name
+		}
 	}
 }

@@ -19,14 +19,17 @@ type outcome struct {
 // A report is an experiment and the outcomes of its cases.
 type report struct {
 	workload.Experiment
-	outcomes   []outcome
-	roundTrips []float64 // measured before each case
+	conditions
+	outcomes []outcome
 }
 
 // measure has the contestants take turns, starting one later in each round, so
 // that the machine's drift falls on all alike.
 func measure(c workload.Case, rounds int, turn time.Duration) (outcome, error) {
 	o := outcome{c, map[string][]workload.Result{}}
+	if c.Release != nil {
+		defer c.Release()
+	}
 	for round := range rounds {
 		for i := range c.Contestants {
 			contestant := c.Contestants[(round+i)%len(c.Contestants)]

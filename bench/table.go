@@ -9,17 +9,8 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/klauspost/cpuid/v2"
-
 	"github.com/lmcas/lmcas/bench/workload"
 )
-
-func cpuName() string { return cmp.Or(cpuid.CPU.BrandName, "unknown CPU") }
-
-func machine() string {
-	return fmt.Sprintf("%s, %d cores, GOMAXPROCS %d, %s %s/%s",
-		cpuName(), runtime.NumCPU(), runtime.GOMAXPROCS(0), runtime.Version(), runtime.GOOS, runtime.GOARCH)
-}
 
 // number gives about three significant digits, and no exponent.
 func number(v float64) string {
@@ -41,17 +32,21 @@ func (r report) table() string {
 	if s := spreadOf(r.roundTrips); s.median > 0 {
 		fmt.Fprintf(&text, "Round trip between two cores meanwhile: %.0f ns (%.0f-%.0f).\n\n", s.median, s.low, s.high)
 	}
+	if warning := r.warning(); warning != "" {
+		fmt.Fprintf(&text, "**%s**\n\n", warning)
+	}
 	w := tabwriter.NewWriter(&text, 0, 0, 1, ' ', 0)
 	row := func(cells ...string) { fmt.Fprintf(w, "| %s\t|\n", strings.Join(cells, "\t| ")) }
-	row("Case", "Ours", "Baseline", "Unit", "Ours", "Baseline", "Ratio", "Quartiles", "Target")
-	row(slices.Repeat([]string{"---"}, 9)...)
+	row("Case", "Ours", "Baseline", "Unit", "Ours", "Baseline", "Ratio", "Quartiles")
+	row(slices.Repeat([]string{"---"}, 8)...)
 	for _, o := range r.outcomes {
 		for _, ratio := range o.Ratios {
-			s, target := o.ratio(ratio), ""
-			row(o.Name, ratio.Ours, ratio.Baseline, cmp.Or(ratio.Metric, workload.Time),
-				number(spreadOf(o.figures(ratio.Ours, ratio.Metric)).median),
-				number(spreadOf(o.figures(ratio.Baseline, ratio.Metric)).median),
-				number(s.median), number(s.low)+"-"+number(s.high), target)
+			median := func(contestant string) string { return number(spreadOf(o.figures(contestant, ratio.Metric)).median) }
+			s, baseline, quotient := o.ratio(ratio), "", ""
+			if ratio.Baseline != "" {
+				baseline, quotient = median(ratio.Baseline), number(s.median)
+			}
+			row(o.Name, ratio.Ours, ratio.Baseline, cmp.Or(ratio.Metric, workload.Time), median(ratio.Ours), baseline, quotient, number(s.low)+"-"+number(s.high))
 		}
 	}
 	w.Flush()

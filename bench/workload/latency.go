@@ -128,8 +128,8 @@ func latencyCases(Grid) (cases []Case) {
 		name string
 		pace pace
 	}{
-		{"100,000 updates a second each", pace{interval, 0}},
-		{"the same, one stalls 1 ms in 10", pace{interval, time.Millisecond}},
+		{"at a steady pace", pace{interval, 0}},
+		{"while one stalls 1 ms in 10", pace{interval, time.Millisecond}},
 		{"as fast as they can", pace{}},
 	} {
 		var ratios []Ratio
@@ -140,5 +140,6 @@ func latencyCases(Grid) (cases []Case) {
 		cases = append(cases, Case{Name: c.name, Longer: 4, Ratios: ratios,
 			Contestants: []Contestant{c.pace.latency("lmcas", lmcasUpdater), c.pace.latency("mcas", mcasUpdater), c.pace.latency("one mutex", lockedUpdater)}})
 	}
+	cases[1].BothPaths = true
 	return cases
 }

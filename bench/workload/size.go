@@ -27,7 +27,7 @@ func sizeCases(grid Grid) (cases []Case) {
 	versus("Update of 64 in a row", func() state { return updateCounters(64, 1) }, func() state { return lockWords(64) }, "mutex per word")
 	versus("Snapshot of 2 words", snapshotTwo, readTwoLocked, "RWMutex")
 	versus("2 adjacent words", func() state { return swapTwo(spaced[lmcas.Uint64]{make([]lmcas.Uint64, 8), 1}) }, lockAdjacent, "one mutex")
-	return cases
+	return onBothPaths(cases...)
 }
 
 // counted checks that each operation added k to the sum.

@@ -123,6 +123,7 @@ func transactionCases(Grid) (cases []Case) {
 		cases = append(cases, duel("2 variables, "+crowd(goroutines),
 			transferring(goroutines), incrementingSTM(goroutines), throughput("mutex per word", goroutines, func() state { return lockWords(2) })))
 	}
+	cases[0].BothPaths = true
 	return append(cases,
 		duel("reading 4 variables", summing("2 goroutines", 2, 4), summing("1 goroutine", 1, 4)),
 		duel("reading many", summing("10,000 variables", 1, 10_000), summing("1,000 variables", 1, 1000)),

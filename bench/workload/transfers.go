@@ -110,7 +110,7 @@ func transferCases(grid Grid) (cases []Case) {
 	for _, goroutines := range []int{2, 100} {
 		for _, distribution := range []string{"uniform", "skewed"} {
 			for _, work := range grid.Work {
-				panel := fmt.Sprintf("%d goroutines, %s, %d ns of work", goroutines, distribution, work.Nanoseconds())
+				panel := fmt.Sprintf("%d goroutines, %s, %s ns of work", goroutines, distribution, Grouped(int(work)))
 				for _, words := range grid.Words {
 					c := transfer{goroutines, words, 2, distribution == "skewed", roundsFor(work)}.all(fmt.Sprintf("%s, %d words", panel, words))
 					c.Panel, c.X = panel, words
@@ -124,9 +124,9 @@ func transferCases(grid Grid) (cases []Case) {
 
 func updateCases(Grid) (cases []Case) {
 	for _, k := range []int{2, 4} {
-		cases = append(cases, transfer{goroutines: 2, words: 1024, k: k}.all(fmt.Sprintf("2 goroutines, %d of 1024 words", k)))
+		cases = append(cases, transfer{goroutines: 2, words: 1024, k: k}.all(fmt.Sprintf("2 goroutines, %d of 1,024 words", k)))
 	}
-	many := transfer{goroutines: 100, words: 1024, k: 2}.all("100 goroutines, 2 of 1024 words")
+	many := transfer{goroutines: 100, words: 1024, k: 2}.all("100 goroutines, 2 of 1,024 words")
 
 	hot := func(goroutines int) transfer { return transfer{goroutines: goroutines, words: 2, k: 2} }
 	two := Case{Name: "2 goroutines, the same 2 words",
@@ -140,5 +140,5 @@ func updateCases(Grid) (cases []Case) {
 	eight := Case{Name: "8 goroutines, the same 2 words", Longer: 15,
 		Contestants: []Contestant{hot(8).lmcas("lmcas"), hot(8).oneMutex()},
 		Ratios:      two.Ratios[1:]}
-	return append(cases, many, two, eight)
+	return append(onBothPaths(append(cases, many, two)...), eight)
 }

@@ -65,6 +65,7 @@ type Case struct {
 	Longer      int // if set, each turn takes this many times the usual
 	Contestants []Contestant
 	Ratios      []Ratio
+	BothPaths   bool   // the first contestant is also to run on the 2k path
 	Release     func() // if set, drops what the contestants have kept from turn to turn
 }
 
@@ -91,6 +92,14 @@ func duel(name string, contestants ...Contestant) Case {
 	return c
 }
 
+// onBothPaths sets BothPaths in each of the cases.
+func onBothPaths(cases ...Case) []Case {
+	for i := range cases {
+		cases[i].BothPaths = true
+	}
+	return cases
+}
+
 // A Contestant sets up fresh state, measures one turn, and checks the final state.
 type Contestant struct {
 	Name string
@@ -114,6 +123,12 @@ const (
 	Time  = "ns/op"         // elapsed time over the operations of all goroutines together
 	Share = "slowest-share" // the operations of the goroutine that made fewest, over the mean
 )
+
+// InWords names the units that a chart may show, but for Time.
+var InWords = map[string]string{
+	"p50-ns": "median", "p99-ns": "99th percentile", "p99.9-ns": "99.9th percentile",
+	memoryUsed: "memory for each", shortTime: "the short one's time",
+}
 
 // A worker makes n operations on behalf of one goroutine. The loop is inside it,
 // so that no contestant pays for a call through a function value each time.
