@@ -2,7 +2,6 @@ package main
 
 import (
 	"encoding/json"
-	"fmt"
 	"log"
 	"os"
 	"os/exec"
@@ -64,9 +63,10 @@ func (o order) send() (result workload.Result, err error) {
 	}
 	child := exec.Command(self)
 	child.Env = append(os.Environ(), "LMCAS_SYSCALLS=0", orderVariable+"="+string(encoded))
-	out, err := child.CombinedOutput()
+	child.Stderr = os.Stderr
+	out, err := child.Output()
 	if err != nil {
-		return result, fmt.Errorf("%w: %s", err, out)
+		return result, err
 	}
 	err = json.Unmarshal(out, &result)
 	return result, err
