@@ -200,7 +200,10 @@ func (g *group) section(plain uint64) outcome {
 	return swapped
 }
 
-// erased returns words as the array that the routines here take.
+// erased returns words as the array that the routines here take. Checking the
+// conversion would move the array to the heap.
+//
+//go:nocheckptr
 func erased[W any](words []*W) *unsafe.Pointer {
 	return (*unsafe.Pointer)(unsafe.Pointer(unsafe.SliceData(words)))
 }

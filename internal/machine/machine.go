@@ -9,6 +9,8 @@ const mostPrefetched = 1024
 
 // Prefetch asks for the words' cache lines, for writing. The misses then overlap,
 // where loads and locked instructions would take each twice, one at a time.
+//
+//go:nocheckptr
 func Prefetch[W any](words []*W) {
 	prefetch(unsafe.Pointer(unsafe.SliceData(words)), min(len(words), mostPrefetched))
 }
