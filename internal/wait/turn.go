@@ -68,7 +68,7 @@ func (t *Turn) StandBack(words Words) {
 func (t *Turn) count(setbacks *int) (starving bool) {
 	time := now()
 	if t.losses|t.sleeps == 0 {
-		t.since, t.backoff.pauses = time, turnBackoff/2
+		t.since = time
 	} else {
 		t.longest = max(t.longest, time-t.started)
 	}
@@ -81,6 +81,9 @@ func (t *Turn) count(setbacks *int) (starving bool) {
 func (t *Turn) Lost(words Words) {
 	chance := t.wins == chanceWins
 	starving := t.count(&t.losses)
+	if t.losses == 1 { // the more cache lines change hands, the longer a turn must be to repay that
+		t.backoff.pauses = uint32(min(turnBackoff/2*(1+words.Len/8), maxBackoff/2))
+	}
 	switch t.wins = 0; {
 	case starving:
 		t.starve(words)
@@ -184,7 +187,7 @@ func (t *Turn) Woken() {
 	t.posted = t.claim != nil && t.claim.place() >= 0
 	race.Enable()
 	t.chosen = t.posted
-	t.started, t.backoff = now(), Backoff{pauses: turnBackoff / 2}
+	t.started, t.backoff = now(), Backoff{}
 }
 
 func never() bool { return false }
