@@ -15,6 +15,8 @@ import (
 // These are copies that the assembly can name.
 var hasPair, hasLSE = machine.HasPair, machine.HasLSE
 
+var _ = hasLSE
+
 //go:noescape
 func cas64(addr *atom.Uint64, old, new uint64) (seen uint64)
 

@@ -14,19 +14,22 @@
 //
 // Every operation is linearizable, and lock-free: a goroutine that stalls in the
 // middle of one delays the others by a bounded wait, after which they finish or
-// undo its work. The exception is running out of ids, which takes hundreds of
-// goroutines stalled inside operations at once; others then yield and retry.
-// The Go runtime takes short locks of its own when the library allocates and,
-// under the purego tag, on a processor's first operation after a collection.
-//
-// An operation on k words that meets no other takes 2k atomic instructions, as
-// k mutexes do. Two words that share an aligned 16 bytes take one on amd64 and
-// arm64.
+// undo its work. The exceptions are in docs/algorithm.md: above all, about a thousand
+// goroutines stalled inside operations at once, and the locks that the Go runtime
+// takes when the library allocates.
 //
 // In the terms of the Go memory model, operations behave as though executed in
 // one sequentially consistent order, and a write synchronizes before any
 // operation that observes it. The race detector is told so. It is told more,
 // and may miss a race, only where operations meet on the same words.
+//
+// # The two paths
+//
+// An operation on k words takes 2k locked instructions, as k mutexes do. On
+// linux/amd64 it takes k, by the restartable path, which uses the system calls
+// rseq(2) and membarrier(2). [ReadStats] says which path is in use. If the kernel
+// refuses a call, the library goes on by the 2k path. If a seccomp filter would kill
+// the program for one, set LMCAS_SYSCALLS=0 in its environment.
 //
 // # Rules
 //
@@ -38,9 +41,10 @@
 // program starts, takes a slow path through a table with room for 65,536
 // distinct values. Storing a further one when the table is full panics, and
 // changes nothing. A program that stores 100 million random values a second
-// gets there in about twenty years.
+// gets there in about twenty years. A swap that loses a race may take a place too.
 //
-// Misuse panics before anything changes, with a message that starts with
-// "lmcas:". The panic can be recovered. Only Load on a nil Word or Pointer is
-// an ordinary nil dereference, as in sync/atomic.
+// A nil word, a word named twice and too many words panic before anything changes,
+// with a message that starts with "lmcas:". The panic can be recovered. Only Load on a
+// nil Word or Pointer is an ordinary nil dereference, as in sync/atomic. Copying a word
+// is not detected, but go vet reports it.
 package lmcas

@@ -35,4 +35,5 @@ var (
 	_ asmValues
 	_ asmThread
 	_ = signature
+	_ = hasPrefetch
 )

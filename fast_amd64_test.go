@@ -12,6 +12,7 @@ import (
 	"testing"
 	"unsafe"
 
+	"github.com/lmcas/lmcas/internal/escape"
 	"github.com/lmcas/lmcas/internal/kernel"
 	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/testutil"
@@ -181,5 +182,24 @@ func TestAssemblyLeavesPointersAloneDuringACollection(t *testing.T) {
 			}
 			return false
 		})
+	}
+}
+
+func TestAssemblyLoadsAsItsTwinDoes(t *testing.T) {
+	words := newWords(5)
+	for i, w := range words {
+		w.Store(uint64(i) << 31)
+	}
+	words[1].Store(escape.Colliding(0))
+	words[3] = nil
+	for from := range words {
+		for to := from; to <= len(words); to++ {
+			var got, want [2][5]uint64
+			gotOK := loadWords(erased(words[from:to]), &got[0][0], &got[1][0], to-from)
+			wantOK := loadWordsGo(erased(words[from:to]), &want[0][0], &want[1][0], to-from)
+			if gotOK != wantOK || wantOK && got != want {
+				t.Errorf("words %d to %d: %v and %v, not %v and %v", from, to, gotOK, got, wantOK, want)
+			}
+		}
 	}
 }

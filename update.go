@@ -84,10 +84,11 @@ func updateAny[T Integer](words []*Word[T], f func(values []T) bool) bool {
 
 // ownCopy is for a few words, which would take longer to copy by a call.
 func ownCopy[W any](room, words []*W) []*W {
-	for i, word := range words {
-		room[i] = word
+	room = room[:len(words)]
+	for i := 0; i < len(words); i++ {
+		room[i] = words[i]
 	}
-	return room[:len(words)]
+	return room
 }
 
 // A workspace is memory for one Update.

@@ -64,7 +64,7 @@ func parse(args []string, stderr io.Writer) (o options, err error) {
 		}
 		return nil
 	})
-	full := flags.Bool("full", false, "run the full grid of sizes, which takes about ten minutes")
+	full := flags.Bool("full", false, "run the full grid of sizes, which takes about seven minutes")
 	flags.Func("sizes", "`list` of words in one operation, for size and first", numbers(&chosen.Sizes, 2, harris.MaxEntries))
 	flags.Func("words", "`list` of words to choose among, for transfers", numbers(&chosen.Words, 2, 16*lmcas.MaxRecords))
 	flags.Func("goroutines", "`list` of goroutines, for counters", numbers(&chosen.Goroutines, 1, 100_000))

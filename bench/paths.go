@@ -5,8 +5,8 @@ import (
 	"log"
 	"os"
 	"os/exec"
+	"runtime"
 	"slices"
-	"time"
 
 	"github.com/lmcas/lmcas"
 	"github.com/lmcas/lmcas/bench/workload"
@@ -81,8 +81,8 @@ func serveAsChild() {
 	}
 	i := slices.IndexFunc(workload.Experiments, func(e workload.Experiment) bool { return e.Name == o.Experiment })
 	turn := workload.Experiments[i].Cases(o.Grid)[o.Case].Contestants[0].Turn
-	result, err := turn(workload.Budget{Time: min(o.Budget.Time, 10*time.Millisecond)}) // to warm up
-	if err == nil {
+	result, err := turn(o.Budget) // to warm up
+	if runtime.GC(); err == nil {
 		result, err = turn(o.Budget)
 	}
 	if err == nil {

@@ -1,3 +1,6 @@
-// Package container groups the lock-free containers: deque, which is built on
-// package lmcas, and stack, queue and wrrm, which are built on package hp.
+// Package container groups the lock-free containers: deque, stack, queue, hashmap,
+// skiplist and wrrm. docs/containers.md compares them.
+//
+// They take no part in transactions: a Pop in a body of package mcas that runs again
+// loses an item. Package mcas/collection has containers that do.
 package container

@@ -66,7 +66,7 @@ func (d *Domain) drain(ctx context.Context, free batch, l *lineage) {
 	race.Enable()
 	r := &m.Value
 	defer func() {
-		r.reset(nil, nil)
+		r.reset(context.Background(), nil)
 		race.Disable()
 		d.runners.Vacate(m)
 		d.runners.Trim(spareRunners)

@@ -11,10 +11,10 @@
 //   - The callback given to Retire runs exactly once, never while the object is
 //     protected, and after everything that readers did under its protection.
 //
-// Readers are lock-free, and through a Cell wait-free. They write no shared cache line. A stalled reader holds
-// back only what it protects. Writers wait for no reader and no other writer,
-// but may enter the kernel or set a timer; [WithFullFences] and [WithMaxDelay]
-// turn those off.
+// Readers are lock-free, and through a Cell wait-free. They write no shared cache
+// line. A stalled reader holds back only what it protects. Writers wait for no reader
+// and no other writer, but may enter the kernel or set a timer; [WithFullFences] and
+// [WithMaxDelay] turn those off.
 //
 // # Callbacks
 //

@@ -15,10 +15,12 @@
 //
 // Transactions, Load and Store are linearizable. A body never sees a state that
 // did not exist, even in a run that is then discarded. Each commit is one
-// lmcas.CompareAndSwap, so it is lock-free: some transaction always finishes,
-// though a given writer can lose any number of times. A transaction that only
-// reads, and only among k variables, finishes in at most k+2 runs. Only waking a
-// sleeper takes a lock, a channel's, after the commit.
+// lmcas.CompareAndSwap, so it is lock-free: some transaction always finishes. Only
+// waking a sleeper takes a lock, a channel's, after the commit.
+//
+// A transaction that keeps losing claims a turn, and writers that would defeat it
+// stand back, for at most 10 ms. So only a body that takes longer than that can
+// starve. One that only reads, among k variables, finishes in at most k+2 runs.
 //
 // # Rules
 //
@@ -26,6 +28,15 @@
 // the others in [Tx.OnCommit]. A value in a Var is shared, so never change what
 // it points to: copy a slice or a map, and Set the copy.
 //
+// Get returns the same value throughout a run, so a body that loops on it spins for
+// ever. To wait for a change, return [ErrRetry], or use [Var.Await].
+//
 // Get abandons a stale run by panicking. A body that recovers that panic does no
 // harm, but whatever it then returns is ignored, and it runs again.
+//
+// # Under testing/synctest
+//
+// Variables work inside a bubble, across several, and after one. But a transaction that
+// is asleep inside a bubble must be woken from inside it: a write from outside is fatal,
+// as a send on the bubble's channel would be.
 package mcas
