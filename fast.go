@@ -18,8 +18,8 @@ import (
 // meets no other. It runs within one proc.Enter, in that processor's group.
 // Whatever it cannot finish goes to the general path, in operation.go.
 //
-// This file is its Go form. On amd64, fast_amd64.s stands in for the functions
-// whose names end in Go, and only that has a real restartable section.
+// This file is its Go form. On amd64, fast_amd64.s and load_amd64.s stand in for the
+// functions whose names end in Go, and only they have a real restartable section.
 
 // An outcome is how far the fast path got.
 type outcome uint32

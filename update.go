@@ -84,11 +84,11 @@ func updateAny[T Integer](words []*Word[T], f func(values []T) bool) bool {
 
 // ownCopy is for a few words, which would take longer to copy by a call.
 func ownCopy[W any](room, words []*W) []*W {
-	room = room[:len(words)]
-	for i := 0; i < len(words); i++ {
-		room[i] = words[i]
+	//lint:ignore S1001 copy is that call
+	for i, word := range words {
+		room[i] = word
 	}
-	return room
+	return room[:len(words)]
 }
 
 // A workspace is memory for one Update.

@@ -20,6 +20,8 @@ type Thread struct {
 	area uintptr // from the FS base
 }
 
+var _, _ = Thread{}.slot, Thread{}.area // which only assembly reads
+
 // A State says whether sections can be used. It only ever rises.
 type State uint32
 
