@@ -233,11 +233,13 @@ func TestRealRaceIsStillReported(t *testing.T) {
 	}
 	for name := range unordering() {
 		t.Run(name, func(t *testing.T) {
-			command := exec.Command(os.Args[0], "-test.run=^TestRealRaceIsStillReported$")
-			command.Env = append(os.Environ(), variable+"="+name, "GORACE=atexit_sleep_ms=0")
-			out, err := command.CombinedOutput()
-			if err == nil || !strings.Contains(string(out), "racyIncrement") {
-				t.Errorf("the race went unreported (%v):\n%s", err, out)
+			for range 4 { // every run must report it, and -race starts goroutines in a random order
+				command := exec.Command(os.Args[0], "-test.run=^TestRealRaceIsStillReported$")
+				command.Env = append(os.Environ(), variable+"="+name, "GORACE=atexit_sleep_ms=0")
+				out, err := command.CombinedOutput()
+				if err == nil || !strings.Contains(string(out), "racyIncrement") {
+					t.Fatalf("the race went unreported (%v):\n%s", err, out)
+				}
 			}
 		})
 	}

@@ -63,7 +63,7 @@ type Local[V any] struct {
 // Enter is proc.Enter that also returns the processor's Local.
 func (p *Pool[V]) Enter() (*Local[V], proc.ID) {
 	if race.Enabled {
-		return new(Local[V]), 0
+		return unshared[V](), 0
 	}
 	s := p.shared.Get()
 	id := proc.Enter()
@@ -72,6 +72,12 @@ func (p *Pool[V]) Enter() (*Local[V], proc.ID) {
 	}
 	return s.locals.Fill(id)
 }
+
+// unshared returns a Local on the heap. The race detector remembers the atomics on a
+// stack, and would order us before the next goroutine that gets that memory.
+//
+//go:noinline
+func unshared[V any]() *Local[V] { return new(Local[V]) }
 
 // Leave ends an Enter.
 func Leave(id proc.ID) {
