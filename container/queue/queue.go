@@ -36,7 +36,10 @@ type segment[T any] struct {
 	slots  []slot[T]
 	next   atom.Pointer[nodes.Node[segment[T]]] // nil until every slot has been claimed; itself once retired
 	pushed atom.Uint64                          // slots that pushes have claimed
-	_      cpu.CacheLinePad
+
+	// A whole line, where that is 256 bytes, would double the size of a small queue.
+	_ [min(unsafe.Sizeof(cpu.CacheLinePad{}), 128)]byte
+
 	popped atom.Uint64 // slots that pops have taken or passed; never above pushed
 }
 
