@@ -27,10 +27,10 @@ func (r report) chart() (svg string, err error) {
 	plots, columns, width, height, heading := []*plot.Plot{nil}, 1, vg.Length(760), vg.Length(330), vg.Length(44)
 	if r.Axis == "" {
 		plots[0], err = r.ratioPlot()
-		width, height = 900, 50+17*vg.Length(plots[0].Y.Max)
+		width, height = 900, 30+17*vg.Length(plots[0].Y.Max)
 	} else if plots, err = r.timePlots(); len(plots) > 1 {
 		columns = len(plots) / r.Rows
-		width, height = max(width, 260*vg.Length(columns)), 200*vg.Length(r.Rows)
+		width, height = max(width, 290*vg.Length(columns)), 170*vg.Length(r.Rows)
 	}
 	if err != nil {
 		return "", err
@@ -38,17 +38,25 @@ func (r report) chart() (svg string, err error) {
 	if r.Axis != "" {
 		heading += 22 // for the legend
 	}
+	const margin = 22 // for an axis's label, which all the panels share
+	height += margin
 	picture := vgsvg.New(width, height+heading)
 	canvas := draw.New(picture)
 	canvas.SetColor(color.White)
 	canvas.Fill(canvas.Rectangle.Path())
 	canvas.FillText(lettering(14, draw.XCenter), vg.Point{X: width / 2, Y: height + heading - 19}, r.Title)
 	canvas.FillText(lettering(9, draw.XCenter), vg.Point{X: width / 2, Y: height + heading - 34}, machine())
-	if r.Axis != "" {
+	if r.Axis == "" {
+		canvas.FillText(lettering(10, draw.XRight), vg.Point{X: width - 12, Y: 6}, "the first over the second (log scale); below 1 it wins")
+	} else {
 		drawLegend(canvas, height+8, r.outcomes[0].Contestants)
+		canvas.FillText(lettering(10, draw.XCenter), vg.Point{X: width / 2, Y: 6}, r.Axis+" (log scale)")
+		upright := lettering(10, draw.XCenter)
+		upright.Rotation = math.Pi / 2
+		canvas.FillText(upright, vg.Point{X: margin - 4, Y: (height + margin) / 2}, "nanoseconds each (log scale)")
 	}
 	grid := slices.Collect(slices.Chunk(plots, columns))
-	tiles := draw.Tiles{Rows: len(grid), Cols: columns, PadTop: heading, PadBottom: 6, PadLeft: 6, PadRight: 12, PadX: 12, PadY: 12}
+	tiles := draw.Tiles{Rows: len(grid), Cols: columns, PadTop: heading, PadBottom: margin + 2, PadLeft: margin + 2, PadRight: 12, PadX: 12, PadY: 12}
 	for row, canvases := range plot.Align(grid, tiles, canvas) {
 		for column, c := range canvases {
 			grid[row][column].Draw(c)
@@ -124,12 +132,12 @@ func (r report) timePlots() (plots []*plot.Plot, err error) {
 		for _, o := range outcomes[panel] {
 			ticks = append(ticks, plot.Tick{Value: float64(o.X), Label: workload.Grouped(o.X)})
 		}
-		p.X.Label.Text, p.X.Label.TextStyle.Font.Size, p.X.Tick.Label.Font.Size = r.Axis+" (log scale)", 10, 8
+		p.X.Tick.Label.Font.Size = 8
 		p.X.Scale, p.X.Tick.Marker, p.X.Min, p.X.Max = plot.LogScale{}, ticks, p.X.Min/1.15, p.X.Max*1.15
 		plots = append(plots, p)
 	}
 	for _, p := range plots {
-		logAxis(&p.Y, "nanoseconds each", times)
+		logAxis(&p.Y, times)
 	}
 	return plots, nil
 }
@@ -168,6 +176,6 @@ func (r report) ratioPlot() (*plot.Plot, error) {
 	}
 	p.Add(even)
 	p.Y.Tick.Marker, p.Y.Tick.Label.Font.Size, p.Y.Min, p.Y.Max = rows, 9, 0.3, top
-	logAxis(&p.X, "the first over the second; below 1 it wins", values)
+	logAxis(&p.X, values)
 	return p, nil
 }

@@ -72,8 +72,8 @@ func anchored(svg string) string {
 
 // logAxis spans the values, with a labelled tick at each 1, 2 and 5, or only at
 // each 1 if there would be too many.
-func logAxis(axis *plot.Axis, label string, values []float64) {
-	axis.Label.Text, axis.Label.TextStyle.Font.Size = label+" (log scale)", 10
+func logAxis(axis *plot.Axis, values []float64) {
+	axis.Tick.Label.Font.Size = 9
 	axis.Scale, axis.Min, axis.Max = plot.LogScale{}, slices.Min(values)/1.5, slices.Max(values)*1.5
 	var ticks plot.ConstantTicks
 	for exponent := math.Floor(math.Log10(axis.Min)); math.Pow(10, exponent) < axis.Max; exponent++ {

@@ -86,10 +86,16 @@ func pingPong() state {
 			}
 		}
 	}()
-	return state{only(func(n int) {
+	exchange := func(n int) {
 		for range n {
 			for sent := w.Add(1); w.Load() == sent; {
 			}
 		}
-	}), func(operations int) error { return expect("the word", w.Swap(-2), int64(2*operations)) }}
+	}
+	// Even on an idle machine, the kernel may take some milliseconds to put the two on different cores.
+	warm := 0
+	for start := time.Now(); warm < 1000 && time.Since(start) < 20*time.Millisecond; warm++ {
+		exchange(1)
+	}
+	return state{only(exchange), func(operations int) error { return expect("the word", w.Swap(-2), int64(2*(warm+operations))) }}
 }
