@@ -44,8 +44,11 @@ var incomplete = regexp.MustCompile(`Search not completed|max search depth too s
 var sizes = []string{"-DOWNERS=2 -DOPS=1 -DWORDS=3", "-DCHECKS -DN=2 -DOWNERS=2 -DOTHER_OPS=2", "-DCHECKS -DN=3"}
 
 func TestProtocolIsSafe(t *testing.T) {
-	for _, size := range sizes {
+	for i, size := range sizes {
 		t.Run(size, func(t *testing.T) {
+			if i == 0 && testing.Short() {
+				t.Skip("the largest size takes two minutes and 4 GB")
+			}
 			report := search(t, size, "-O2")
 			if !strings.Contains(report, "errors: 0\n") || incomplete.MatchString(report) {
 				t.Fatal(report)

@@ -40,6 +40,42 @@ func explorer(run string) catcher {
 	return catcher{[]string{"-tags", "lmcas_sched", "./tests/schedules", "-run", run}, badSchedule}
 }
 
+// topics are the files of tests/schedules, in sets that do not need each other, and
+// the objects that each set needs.
+var topics = []struct{ tests, objects []string }{
+	{[]string{"engine", "engine_freeze"}, []string{"words", "pairs"}},
+	{[]string{"hp"}, nil},
+	{[]string{"containers"}, []string{"containers"}},
+	{[]string{"maps"}, []string{"maps", "collections"}},
+	{[]string{"mcas"}, []string{"vars"}},
+}
+
+// unused lists the files that an explorer does without. Compiling them for each mutant
+// would take longer than its search.
+func (c catcher) unused(t *testing.T) (files []string) {
+	if c.finding != badSchedule {
+		return nil
+	}
+	name := regexp.MustCompile(`^\w+`).FindString(c.arguments[len(c.arguments)-1])
+	for _, topic := range topics {
+		var own []string
+		needed := false
+		for _, file := range topic.tests {
+			own = append(own, "schedules/"+file+"_test.go")
+			source, err := os.ReadFile("../" + own[len(own)-1])
+			check(t, err)
+			needed = needed || strings.Contains(string(source), "func "+name)
+		}
+		for _, file := range topic.objects {
+			own = append(own, "internal/objects/"+file+".go")
+		}
+		if !needed {
+			files = append(files, own...)
+		}
+	}
+	return files
+}
+
 // shipped is a test of the build that ships.
 func shipped(directory, run string, flags ...string) catcher {
 	return catcher{append([]string{"./" + directory, "-run", run}, flags...), failure}
@@ -70,7 +106,11 @@ func (m mutant) goTest(t *testing.T, arguments ...string) (output string) {
 	dir := t.TempDir()
 	mutated, overlay := filepath.Join(dir, filepath.Base(file)), filepath.Join(dir, "overlay.json")
 	check(t, os.WriteFile(mutated, []byte(text), 0o644))
-	replacements, err := json.Marshal(map[string]map[string]string{"Replace": {file: mutated}})
+	replace := map[string]string{file: mutated}
+	for _, unused := range m.by.unused(t) {
+		replace[filepath.Join(root, "tests", unused)] = "" // which removes it
+	}
+	replacements, err := json.Marshal(map[string]map[string]string{"Replace": replace})
 	check(t, err)
 	check(t, os.WriteFile(overlay, replacements, 0o644))
 

@@ -8,7 +8,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lmcas/lmcas/internal/probe"
 	"github.com/lmcas/lmcas/internal/sched"
 	"github.com/lmcas/lmcas/tests/internal/objects"
 	"github.com/lmcas/lmcas/tests/internal/schedtest"
@@ -30,14 +29,6 @@ func wordOps(text string) (ops schedtest.Ops[objects.WordOp]) {
 }
 
 var loadAll = []objects.WordOp{{Method: "load", Old: "0--"}, {Method: "load", Old: "-0-"}, {Method: "load", Old: "--0"}}
-
-// nothingRetired checks that the engine has let go of everything.
-func nothingRetired[I, O any](func(I) O) error {
-	if total, retired := probe.Groups(); retired > 0 {
-		return fmt.Errorf("%d of %d groups are still retired", retired, total)
-	}
-	return nil
-}
 
 // wordsAtRest also checks that no mark is left. A load that meets none takes one
 // step, or three through the escape table; one that helps takes many more.
@@ -85,24 +76,6 @@ var threeThreads = []namedProgram{
 	{"two helpers", "cas 00- 11- | load 0-- | cas1 -1- -0-"},
 	{"ring", "cas 00- 11- | cas -00 -01 | cas 0-0 0-0"},
 	{"snapshot, writer, reader", "snapshot 00- | cas 00- 11- | load 0--"},
-}
-
-// A setting is a way to run a program's operations.
-type setting struct {
-	name   string
-	kernel sched.Kernel
-	spare  bool
-}
-
-var (
-	twoK         = setting{name: "2k"}
-	withSections = setting{name: "sections", kernel: sched.Kernel{Sections: true}}
-	bothPaths    = []setting{twoK, withSections}
-)
-
-func (s setting) apply(p schedtest.Program) schedtest.Program {
-	p.Kernel, p.Spare, p.Warm = s.kernel, s.spare, true
-	return p
 }
 
 func exploreWords(t *testing.T, layout objects.Layout, s setting, programs []namedProgram, preemptions int) {

@@ -8,6 +8,7 @@ import (
 	"runtime/debug"
 	"testing"
 
+	"github.com/lmcas/lmcas/internal/probe"
 	"github.com/lmcas/lmcas/internal/sched"
 	"github.com/lmcas/lmcas/tests/internal/linear"
 	"github.com/lmcas/lmcas/tests/internal/schedtest"
@@ -17,6 +18,32 @@ func TestMain(m *testing.M) {
 	debug.SetGCPercent(1000) // every schedule leaves a little garbage, and nothing else lives
 	m.Run()
 	fmt.Printf("schedules: %+v\n", schedtest.Counts)
+}
+
+// A setting is a way to run a program's operations.
+type setting struct {
+	name   string
+	kernel sched.Kernel
+	spare  bool
+}
+
+var (
+	twoK         = setting{name: "2k"}
+	withSections = setting{name: "sections", kernel: sched.Kernel{Sections: true}}
+	bothPaths    = []setting{twoK, withSections}
+)
+
+func (s setting) apply(p schedtest.Program) schedtest.Program {
+	p.Kernel, p.Spare, p.Warm = s.kernel, s.spare, true
+	return p
+}
+
+// nothingRetired checks that the engine has let go of everything.
+func nothingRetired[I, O any](func(I) O) error {
+	if total, retired := probe.Groups(); retired > 0 {
+		return fmt.Errorf("%d of %d groups are still retired", retired, total)
+	}
+	return nil
 }
 
 // sample runs random schedules of random programs of four threads.

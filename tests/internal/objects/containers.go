@@ -59,8 +59,6 @@ func stepLists(capacity int) func([2]string, ListOp) ([2]string, Item) {
 	}
 }
 
-func letter(r *rand.Rand) byte { return 'a' + byte(r.IntN(26)) }
-
 type pushPopper interface {
 	Push(byte)
 	Pop() (byte, bool)

@@ -1,5 +1,3 @@
-// Package objects pairs each of the library's types with its sequential model,
-// for the schedule explorer and for histories on real threads alike.
 package objects
 
 import (
