@@ -40,12 +40,14 @@ type boxOf[T any] struct {
 func newBox[T any](v T) *box { return &(&boxOf[T]{value: v}).box }
 
 // Allocation is a quarter of a small transaction's time, so numbers get their boxes
-// a cache line at a time. A box then keeps its neighbours alive, which is harmless
+// 128 bytes at a time. A box then keeps its neighbours alive, which is harmless
 // only because they are small and point to nothing.
 type numberBoxes struct {
-	boxes *[4]boxOf[uint64]
+	boxes *[numberBatch]boxOf[uint64]
 	left  uint
 }
+
+const numberBatch = 8
 
 func isNumber[T any]() bool {
 	switch any((*T)(nil)).(type) {
@@ -57,10 +59,10 @@ func isNumber[T any]() bool {
 
 func (n *numberBoxes) take() unsafe.Pointer {
 	if n.left == 0 {
-		n.boxes, n.left = new([4]boxOf[uint64]), 4
+		n.boxes, n.left = new([numberBatch]boxOf[uint64]), numberBatch
 	}
 	n.left--
-	return unsafe.Pointer(&n.boxes[n.left%4])
+	return unsafe.Pointer(&n.boxes[n.left%numberBatch])
 }
 
 func valueIn[T any](b *box) (v T) {
