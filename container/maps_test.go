@@ -189,7 +189,7 @@ func TestLookupsAllocateNothing(t *testing.T) {
 		m.Store(1000, 1)
 		testutil.NoAllocs(t, name, func() { m.Load(1000); m.Load(2000); m.LoadOrStore(1000, 5); m.Delete(2000) })
 	}
-	m := hashmap.New[int, int]()
+	m := new(hashmap.Map[int, int])
 	churn := func() { m.Store(1, 1); m.Delete(1) }
 	for range 1000 {
 		churn()
@@ -212,7 +212,7 @@ func TestMapsTakeMemoryInProportion(t *testing.T) {
 func TestHashMapGrowsOnceAmongManyWriters(t *testing.T) {
 	allocated := func(writers int) uint64 {
 		var before, after runtime.MemStats
-		m, each := hashmap.New[int, int](), testutil.Scale(500_000)/writers
+		m, each := new(hashmap.Map[int, int]), testutil.Scale(500_000)/writers
 		runtime.ReadMemStats(&before)
 		testutil.Parallel(writers, func(id int, _ *rand.Rand) {
 			for i := range each {

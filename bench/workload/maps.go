@@ -38,7 +38,7 @@ func unboxed(value any, _ bool) int {
 var (
 	hashedKinds = []mapKind{
 		{"hashmap", func() intMap {
-			m := hashmap.New[int, int]()
+			m := new(hashmap.Map[int, int])
 			return intMap{func(k int) int { return orNone(m.Load(k)) }, func(k int) { m.Store(k, k) }, func(k int) { m.Delete(k) }}
 		}},
 		{"sync.Map", func() intMap {
@@ -52,7 +52,7 @@ var (
 	}
 	orderedKinds = []mapKind{
 		{"skiplist", func() intMap {
-			m := skiplist.New[int, int]()
+			m := new(skiplist.Map[int, int])
 			return intMap{func(k int) int { return orNone(m.Load(k)) }, func(k int) { m.Store(k, k) }, func(k int) { m.Delete(k) }}
 		}},
 		{"skipmap", func() intMap {

@@ -20,9 +20,6 @@ type Map[K comparable, V any] struct {
 	table atom.Pointer[table[K, V]] // nil until the first write, and after Clear
 }
 
-// New returns an empty map.
-func New[K comparable, V any]() *Map[K, V] { return new(Map[K, V]) }
-
 // An entry never changes. It is left to the collector, not recycled with its node, so
 // a removed value does not wait for a scan.
 type entry[K comparable, V any] struct {

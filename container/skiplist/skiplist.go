@@ -23,9 +23,6 @@ type Map[K cmp.Ordered, V any] struct {
 	head   [maxHeight]lmcas.Pointer[node[K, V]]
 }
 
-// New returns an empty map.
-func New[K cmp.Ordered, V any]() *Map[K, V] { return new(Map[K, V]) }
-
 // Load returns the value for key, and whether there is one.
 func (m *Map[K, V]) Load(key K) (value V, ok bool) {
 	if n := m.lookUp(key); n != nil {

@@ -33,7 +33,7 @@ func Example() {
 // With enough keys for several levels; tests/histories has only four.
 func TestAgainstASortedSlice(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		m, model := skiplist.New[int, int](), map[int]int{}
+		m, model := new(skiplist.Map[int, int]), map[int]int{}
 		keys := rapid.IntRange(0, 300)
 		for i, key := range rapid.SliceOfN(keys, 0, 300).Draw(t, "keys") {
 			m.Store(key, i)

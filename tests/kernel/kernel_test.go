@@ -206,7 +206,7 @@ func TestSwitchAvoidsBothCalls(t *testing.T) {
 		t.Error("it claims to be restartable")
 	}
 	newStress(t).run(anyTime)
-	w, h, reclaimed := wrrm.New[int, int](), hashmap.New[int, int](), 0
+	w, h, reclaimed := wrrm.New[int, int](), new(hashmap.Map[int, int]), 0
 	for i := range 1000 {
 		w.Store(0, i)
 		h.Store(i, i)

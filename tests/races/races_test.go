@@ -81,9 +81,9 @@ var signals = map[string]signal{
 		func(b *deque.Bounded[int], v int) { b.PushBack(v) }, (*deque.Bounded[int]).Front),
 	"wrrm": viaList(wrrm.New[int, int],
 		func(m *wrrm.Map[int, int], v int) { m.Store(0, v) }, func(m *wrrm.Map[int, int]) (int, bool) { return m.Load(0) }),
-	"hashmap": viaList(hashmap.New[int, int],
+	"hashmap": viaList(func() *hashmap.Map[int, int] { return new(hashmap.Map[int, int]) },
 		func(m *hashmap.Map[int, int], v int) { m.Store(0, v) }, func(m *hashmap.Map[int, int]) (int, bool) { return m.LoadAndDelete(0) }),
-	"skiplist": viaList(skiplist.New[int, int],
+	"skiplist": viaList(func() *skiplist.Map[int, int] { return new(skiplist.Map[int, int]) },
 		func(m *skiplist.Map[int, int], v int) { m.Store(0, v) }, func(m *skiplist.Map[int, int]) (int, bool) { _, v, ok := m.PopMin(); return v, ok }),
 	"collection": func() (func(), func() bool) {
 		var m collection.Map[int, int]
