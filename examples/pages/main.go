@@ -31,7 +31,8 @@ func read(dir string) error {
 		return err
 	}
 	for n := 0; err == nil; n++ {
-		if err = s.pages[h.Protect(&s.current)-1].check(); n == 0 {
+		err = s.pages[h.Protect(&s.current)-1].check()
+		if n == 0 {
 			fmt.Println() // tells the writer that we have begun
 		}
 	}
@@ -56,7 +57,8 @@ func kill(reader *exec.Cmd) error {
 		return nil
 	}
 	_ = reader.Process.Kill() // if it has ended already, Wait says how
-	if err := reader.Wait(); reader.ProcessState.Exited() {
+	err := reader.Wait()
+	if reader.ProcessState.Exited() {
 		return fmt.Errorf("a reader failed: %w", err)
 	}
 	return nil

@@ -27,7 +27,8 @@ func TestRunGetsEveryPageBack(t *testing.T) {
 func TestReaderNoticesAFreedPage(t *testing.T) {
 	var p page
 	p.fill(1)
-	if p[7].Store(0); p.check() == nil {
+	p[7].Store(0)
+	if p.check() == nil {
 		t.Error("the page passed")
 	}
 }

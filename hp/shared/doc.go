@@ -15,12 +15,26 @@
 // That id is forgotten before free starts, so however far free had got, nobody calls it again.
 //
 // A process that is only stopped blocks nobody, but holds back the ids that it protects
-// and those that its Reclaim has chosen: at most an eighth of the capacity, rounded up.
+// and those that it has chosen: for each Reclaim that it is in, up to an eighth of
+// Config.Retired, rounded up. That may be every id that is retired.
 //
 // # The file
 //
-// The domain is a mapped file, on a local file system that has hard links. It works on
-// Linux 3.15 and later. Whoever can write it must be trusted, and it must not be cut
-// short or replaced while it is open. A process that is killed while creating it may
-// leave a file beside it whose name ends in ".new", which can be removed.
+// The domain is a mapped file, on a local file system that has hard links. It belongs on
+// tmpfs, and must not outlive a boot. It works on Linux 3.15 and later. All members must
+// run on one kernel, and in one sandbox if that has its own locks, as gVisor does. A member that
+// has been checkpointed counts as dead.
+//
+// Whoever can write the file must be trusted. Only its owner can read a new one, and its group
+// if the umask lets that write.
+//
+// The file may be removed or renamed once all members have joined, but no other may take its
+// path. Once they have seen one there, Acquire, Retire and Reclaim return an error that is
+// [io/fs.ErrNotExist]; each makes a system call to find out, which takes microseconds. A process
+// that cannot follow the path any more, as after a chroot, does not notice.
+//
+// Those calls and Open also name the damage that they find. Damage to any one word of the file
+// frees no id that a holder protects, but a retired id that is changed is passed to free as it is.
+// That rests on copies, which holders of the first release with this package do not keep.
+// A file that is cut short under a holder or a call kills the process with SIGBUS.
 package shared

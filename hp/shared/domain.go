@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"sync/atomic"
+	"syscall"
 )
 
 // A Config is the capacity of a new domain, for all processes together. A file that
@@ -22,6 +24,11 @@ type Domain struct {
 	mapping []byte
 	self    member
 
+	path     string      // absolute
+	identity fs.FileInfo // of file, when it was opened
+	root     fs.FileInfo // of the process then, or nil if it could not look
+	gone     atomic.Bool // the path has been seen to lead to another file
+
 	counters *counters
 	slots    []slot
 	entries  []entry
@@ -35,8 +42,12 @@ type Domain struct {
 }
 
 // Open joins the domain at path, and creates it if need be; several processes may do
-// that at once. A file that is not a domain, is cut short or has a newer version gets an
-// error, and is left as it is. Off Linux, the error is [errors.ErrUnsupported].
+// that at once. A file that is not a domain, is cut short, is damaged or has a newer version
+// gets an error, and is left as it is.
+//
+// The error is [errors.ErrUnsupported] off Linux, and where Go's 64-bit atomics do not work
+// among processes: on mips and mipsle, and for GOARM 5 or 6 unless the processor is an
+// ARMv7 with LPAE or later.
 func Open(path string, c Config) (*Domain, error) {
 	d, err := open(path, c)
 	if err != nil {
@@ -49,28 +60,65 @@ func open(path string, c Config) (d *Domain, err error) {
 	if !supported {
 		return nil, errors.ErrUnsupported
 	}
+	if atomicsTakeALock {
+		return nil, fmt.Errorf("64-bit atomics here take a lock that other processes do not see: %w", errors.ErrUnsupported)
+	}
 	h, err := c.header()
 	if err != nil {
 		return nil, err
 	}
 	d = new(Domain)
+	if d.path, err = absolute(path); err != nil {
+		return nil, err
+	}
+	d.root, _ = os.Stat("/") // without it, a file in a chroot can be taken for a replacement
 	if d.file, err = openOrCreate(path, h); err != nil {
 		return nil, err
 	}
-	if h, err = readHeader(d.file); err == nil {
-		d.mapping, err = mapFile(d.file, h.size())
-	}
-	if err != nil {
+	if err := d.attach(); err != nil {
 		return nil, errors.Join(err, d.file.Close())
 	}
-	d.lay(h)
 	d.users.Store(1)
-	// Nothing bears this number until it is locked, so nobody takes us for dead.
-	d.self = d.counters.members.Add(1)
-	if err := lock(d.file, d.self); err != nil {
+	if err := d.join(); err != nil {
 		return nil, errors.Join(err, d.leave())
 	}
+	removeDrafts(path, d.identity)
 	return d, nil
+}
+
+// absolute is filepath.Abs without the cleaning, which changes what "link/.." means.
+func absolute(path string) (string, error) {
+	if filepath.IsAbs(path) {
+		return path, nil
+	}
+	dir, err := syscall.Getwd() // os.Getwd may go through links, which can change
+	return dir + "/" + path, os.NewSyscallError("getcwd", err)
+}
+
+// attach maps the file, if it has the header and the size of a domain.
+func (d *Domain) attach() (err error) {
+	if d.identity, err = d.file.Stat(); err != nil {
+		return err
+	}
+	h, err := readHeader(d.file, d.identity)
+	if err != nil {
+		return err
+	}
+	if d.mapping, err = mapFile(d.file, h.size()); err != nil {
+		return err
+	}
+	d.lay(h)
+	return nil
+}
+
+// join makes d a member.
+func (d *Domain) join() error {
+	if err := d.audit(); err != nil {
+		return err
+	}
+	// Nothing bears this number until it is locked, so nobody takes us for dead.
+	d.self = d.counters.members.Add(1)
+	return lock(d.file, d.self)
 }
 
 var errClosed = fmt.Errorf("shared: %w", fs.ErrClosed)
@@ -81,8 +129,18 @@ func (d *Domain) check() {
 	}
 }
 
-// enter keeps the file mapped until leave.
+// enter begins a call, which must end with leave unless there is an error.
 func (d *Domain) enter() error {
+	if err := d.keepMapped(); err != nil {
+		return err
+	}
+	if err := d.verify(); err != nil {
+		return errors.Join(fmt.Errorf("shared: %w", err), d.leave())
+	}
+	return nil
+}
+
+func (d *Domain) keepMapped() error {
 	for d.check(); ; {
 		if users := d.users.Load(); users == 0 || d.closed.Load() {
 			return errClosed
@@ -103,45 +161,14 @@ func (d *Domain) leave() error {
 // retired stays in the file. A holder that is still out goes on working, and keeps the
 // file open, until it is released.
 func (d *Domain) Close() error {
-	if d.check(); d.closed.Swap(true) {
+	d.check()
+	if d.closed.Swap(true) {
 		return errClosed
 	}
 	if err := d.leave(); err != nil {
 		return fmt.Errorf("shared: %w", err)
 	}
 	return nil
-}
-
-// A census finds out, for one call, which members have died. It asks the kernel about
-// their locks, since process ids are reused. Death is final, so the answers cannot go stale in a harmful way.
-type census struct {
-	*Domain
-	known map[member]bool
-	err   error // after which a member counts as alive
-}
-
-func (c *census) dead(m member) bool {
-	if m == 0 || m == c.self {
-		return false
-	}
-	dead, ok := c.known[m]
-	if !ok {
-		alive, err := locked(c.file, m)
-		if dead = !alive && err == nil; err != nil {
-			c.err = fmt.Errorf("shared: asking who is alive: %w", err)
-		}
-		if c.known == nil {
-			c.known = map[member]bool{}
-		}
-		c.known[m] = dead
-	}
-	return dead
-}
-
-// takeOver makes this member the owner of what a dead one owns.
-func (c *census) takeOver(owner *atomic.Uint64) bool {
-	m := owner.Load()
-	return c.dead(m) && owner.CompareAndSwap(m, c.self)
 }
 
 // round calls try on each index below n, from the hint on, until that returns true.

@@ -3,16 +3,16 @@ package shared
 import (
 	"bytes"
 	"cmp"
-	"crypto/rand"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"hash/crc32"
 	"io"
-	"io/fs"
 	"os"
 	"sync/atomic"
 	"unsafe" // lays structs over the mapping
+
+	"github.com/lmcas/lmcas/internal/atom"
 )
 
 // Version 1 of the file. Every later release must open it.
@@ -38,8 +38,11 @@ type header struct {
 }
 
 // A member is one Open of the file. Its number is never used again, and it holds a
-// lock on the byte at that offset for as long as it lives. 0 is nobody.
+// write lock on the byte at that offset for as long as it lives. 0 is nobody.
 type member = uint64
+
+// mostMembers is more than can ever join, and well within the offsets that can be locked.
+const mostMembers = 1 << 62
 
 type counters struct {
 	members atomic.Uint64 // the last number given out
@@ -47,11 +50,17 @@ type counters struct {
 }
 
 // A slot is one hazard pointer.
+//
+// The witness and the echo repeat the owner and the hazard, so that damage to one word
+// ends no protection. They are optional: a member of commit 3c1ecfe neither sets nor clears
+// them, so they count only while the witness lives.
 type slot struct {
 	owner    atomic.Uint64 // a member; only it writes the rest
 	hazard   atomic.Uint64
 	releases atomic.Uint64
-	_        [5]uint64
+	witness  atom.Uint64
+	echo     atom.Uint64
+	_        [3]uint64
 }
 
 // An entry is a place for one retired id.
@@ -88,44 +97,9 @@ func (c Config) header() (header, error) {
 	return h, nil
 }
 
-// openOrCreate opens the file, which it first creates with h if there is none.
-func openOrCreate(path string, h header) (*os.File, error) {
-	file, err := os.OpenFile(path, os.O_RDWR, 0)
-	if !errors.Is(err, fs.ErrNotExist) {
-		return file, err
-	}
-	if err := create(path, h); err != nil && !errors.Is(err, fs.ErrExist) {
-		return nil, err
-	}
-	return os.OpenFile(path, os.O_RDWR, 0)
-}
-
-// create gives the file its name only when it is whole, so nobody sees or waits for a
-// half-made one. Of several creators, one link succeeds.
-func create(path string, h header) error {
-	file, err := os.OpenFile(path+"."+rand.Text()[:12]+".new", os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return err
-	}
-	defer os.Remove(file.Name())
-	// The zeros are written out: a hole could fault later, when the disk is full.
-	_, err = file.Write(h.bytes())
-	zeros := make([]byte, 1<<16)
-	for left := h.size() - int64(binary.Size(h)); left > 0 && err == nil; left -= int64(len(zeros)) {
-		_, err = file.Write(zeros[:min(left, int64(len(zeros)))])
-	}
-	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
-		return err
-	}
-	return os.Link(file.Name(), path)
-}
-
 // readHeader returns an error unless the file is a whole domain. It writes nothing.
-func readHeader(file *os.File) (h header, err error) {
-	info, err := file.Stat()
-	if err != nil {
-		return h, err
-	} else if !info.Mode().IsRegular() {
+func readHeader(file *os.File, info os.FileInfo) (h header, err error) {
+	if !info.Mode().IsRegular() {
 		return h, errors.New("not a domain: not a regular file")
 	}
 	start := make([]byte, binary.Size(h))

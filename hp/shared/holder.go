@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"sync/atomic"
 
+	"github.com/lmcas/lmcas/internal/atom"
 	"github.com/lmcas/lmcas/internal/race"
 )
 
@@ -25,27 +26,33 @@ func (d *Domain) Acquire() (*Holder, error) {
 	if err := d.enter(); err != nil {
 		return nil, err
 	}
-	h, c := &Holder{domain: d}, census{Domain: d}
-	take := func(claim func(owner *atomic.Uint64) bool) bool {
+	s, err := d.takeSlot()
+	if err != nil {
+		return nil, cmp.Or(d.leave(), err)
+	}
+	h := &Holder{domain: d}
+	h.slot.Store(s)
+	return h, nil
+}
+
+func (d *Domain) takeSlot() (s *slot, err error) {
+	c := census{Domain: d}
+	take := func(claim func(i int) bool) bool {
 		return round(&d.nextSlot, len(d.slots), func(i int) bool {
-			if !claim(&d.slots[i].owner) {
-				return false
-			}
-			d.slots[i].hazard.Store(0)
-			h.slot.Store(&d.slots[i])
-			return true
+			s = &d.slots[i]
+			return claim(i)
 		})
 	}
-	vacant := func(owner *atomic.Uint64) bool { return owner.Load() == 0 && owner.CompareAndSwap(0, d.self) }
 	// A free slot can move behind a search, so the domain is full only if none was released meanwhile.
-	for before, looked := uint64(0), false; !take(vacant) && !take(c.takeOver); looked = true {
+	for before, looked := uint64(0), false; !take(c.takeVacantSlot) && !take(c.takeOverSlot); looked = true {
 		releases := d.releases()
 		if looked && releases == before {
-			return nil, cmp.Or(d.leave(), c.err, fmt.Errorf("shared: the domain is full: all %d holders are out", len(d.slots)))
+			return nil, cmp.Or(c.err, fmt.Errorf("shared: the domain is full: all %d holders are out", len(d.slots)))
 		}
 		before = releases
 	}
-	return h, nil
+	s.prepare(d.self)
+	return s, nil
 }
 
 func (d *Domain) releases() (sum uint64) {
@@ -67,6 +74,7 @@ func (h *Holder) Protect(src *atomic.Uint64) uint64 {
 		// Publish, then look again. If src still holds id, it is not retired yet, and any
 		// Reclaim that finds it retired also finds the hazard.
 		race.Release(&uses)
+		atom.StoreRelease(&s.echo, id) // the next store fences for both
 		s.hazard.Store(id)
 		current := src.Load()
 		if current == id {
@@ -88,7 +96,15 @@ func (h *Holder) Release() {
 	}
 }
 
+// prepare clears what a dead owner has left.
+func (s *slot) prepare(owner member) {
+	s.hazard.Store(0)
+	atom.StoreRelease(&s.echo, 0)
+	atom.StoreRelease(&s.witness, owner) // only now, or the old echo would count
+}
+
 func (s *slot) release() {
+	atom.StoreRelease(&s.witness, 0)
 	s.hazard.Store(0)
 	s.owner.Store(0) // only now, or we could erase the next owner's hazard
 	s.releases.Add(1)

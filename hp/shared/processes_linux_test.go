@@ -20,8 +20,16 @@ import (
 const childVariable = "LMCAS_SHARED_CHILD"
 
 func TestMain(m *testing.M) {
-	if role, path, ok := strings.Cut(os.Getenv(childVariable), " "); ok {
-		roles[role](must(Open(path, Config{Holders: 8, Retired: 64})), path)
+	if atomicsTakeALock {
+		fmt.Println("no domain can be opened here, which tests/install checks")
+		return
+	}
+	if role, path, ok := strings.Cut(os.Getenv(childVariable), ":"); ok {
+		config := Config{Holders: 8, Retired: 64}
+		if role == "create a large one" {
+			role, config.Retired = "create", 1<<22
+		}
+		roles[role](must(Open(path, config)), path)
 	}
 	m.Run()
 }
@@ -57,7 +65,7 @@ type child struct {
 }
 
 func spawn(t *testing.T, role, path string) child {
-	command := testutil.Self(t, childVariable+"="+role+" "+path)
+	command := testutil.Self(t, childVariable+"="+role+":"+path)
 	command.Stderr = os.Stderr
 	c := child{command, bufio.NewScanner(must(command.StdoutPipe()))}
 	check(t, command.Start())
@@ -87,10 +95,12 @@ func TestDeadProcessHoldsNothingBack(t *testing.T) {
 		d := join(t, path, Config{})
 		check(t, c.Process.Signal(syscall.SIGSTOP)) // stopped is not dead
 		check(t, d.Retire(11))
-		if requireReclaims(t, d, 2, 11); errorOf(d.Acquire()) == nil {
+		requireReclaims(t, d, 2, 11)
+		if errorOf(d.Acquire()) == nil {
 			t.Error("took a living process's holder")
 		}
-		if c.kill(); reclaimFirst {
+		c.kill()
+		if reclaimFirst {
 			requireReclaims(t, d, 0, 7, 9)
 		}
 		for range 8 {
@@ -114,7 +124,8 @@ func TestManyProcessesCreateOneFile(t *testing.T) {
 			c.kill()
 		}
 		freed := 0
-		if must(join(t, path, Config{}).Reclaim(func(uint64) { freed++ })); freed != len(children) {
+		must(join(t, path, Config{}).Reclaim(func(uint64) { freed++ }))
+		if freed != len(children) {
 			t.Fatalf("%d of %d processes used this file", freed, len(children))
 		}
 	}
@@ -136,7 +147,8 @@ func mapLedger(path string) *ledger {
 }
 
 func (l *ledger) free(id uint64) {
-	if l.frees.Add(1); !l.states[id].CompareAndSwap(1, 0) {
+	l.frees.Add(1)
+	if !l.states[id].CompareAndSwap(1, 0) {
 		l.faults.Add(1) // freed twice
 	}
 }
@@ -168,7 +180,8 @@ func TestProcessesKilledAtRandom(t *testing.T) {
 		c := &children[i%len(children)]
 		if c.Cmd != nil {
 			time.Sleep(rand.N(2 * time.Millisecond))
-			if c.kill(); c.ProcessState.Exited() {
+			c.kill()
+			if c.ProcessState.Exited() {
 				t.Fatal("a child had died by itself")
 			}
 		}

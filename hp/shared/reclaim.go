@@ -2,7 +2,6 @@ package shared
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/lmcas/lmcas/internal/race"
 )
@@ -12,7 +11,8 @@ import (
 // before it has been freed. An id of 0 does nothing.
 //
 // It is an error if the domain is full of retired ids. The id is then still the
-// caller's: call Reclaim, and try again.
+// caller's: call Reclaim, and try again. It is also still the caller's after any other error,
+// but may be in use.
 func (d *Domain) Retire(id uint64) error {
 	if err := d.enter(); err != nil {
 		return err
@@ -38,6 +38,7 @@ func (d *Domain) Retire(id uint64) error {
 // Reclaim is handling, and those retired meanwhile.
 //
 // free may use the domain. If it panics, that id counts as freed, and the rest stay retired.
+// Once Reclaim finds damage in the file, it frees no more, and its error names the place.
 func (d *Domain) Reclaim(free func(id uint64)) (pending int, err error) {
 	if free == nil {
 		panic("shared: nil function passed to Reclaim")
@@ -49,9 +50,12 @@ func (d *Domain) Reclaim(free func(id uint64)) (pending int, err error) {
 	c := census{Domain: d}
 
 	// A part at a time, so that a process that stops here leaves the others most of the room.
-	for part := range slices.Chunk(d.entries, (len(d.entries)+parts-1)/parts) {
-		if chosen := c.choose(part); chosen != nil || &part[0] == &d.entries[0] { // once, for the dead's holders
+	size := (len(d.entries) + parts - 1) / parts
+	for from := 0; from < len(d.entries); from += size {
+		chosen := c.choose(from, min(from+size, len(d.entries)))
+		if chosen != nil || from == 0 { // once, for the dead's holders
 			c.freeUnprotected(chosen, free)
+			c.forgetDeaths()
 		}
 	}
 	for i := range d.entries {
@@ -64,42 +68,56 @@ func (d *Domain) Reclaim(free func(id uint64)) (pending int, err error) {
 
 const parts = 8
 
+// A choice is an entry that this call handles, and the id that was in it.
+type choice struct {
+	index int
+	id    uint64
+}
+
 // freeUnprotected reads the hazards only after the choosing. Otherwise an id that we saw
 // unprotected could be freed by another, used, protected and retired again before we freed it.
-func (c *census) freeUnprotected(chosen []*entry, free func(id uint64)) {
+func (c *census) freeUnprotected(chosen []choice, free func(id uint64)) {
 	defer func() {
-		for _, e := range chosen {
-			e.handler.Store(0)
+		for _, rest := range chosen {
+			c.entries[rest.index].handler.CompareAndSwap(c.self, 0)
 		}
 	}()
 	protected := c.hazards()
 	race.Acquire(&uses)
-	for len(chosen) > 0 {
-		e := chosen[0]
-		id := e.id.Load()
-		if chosen = chosen[1:]; protected[id] {
+	for len(chosen) > 0 && !c.damaged {
+		index, id := chosen[0].index, chosen[0].id
+		e := &c.entries[index]
+		if protected[id] {
+			chosen = chosen[1:]
 			e.handler.Store(0)
 			continue
 		}
-		e.id.Store(0) // before free: a kill in between must lose the id, not free it twice
+		// Forget the id before free: a kill in between must lose it, not free it twice.
+		if e.handler.Load() != c.self || !e.id.CompareAndSwap(id, 0) {
+			c.report(damagef("entry %d changed while this call was handling it", index))
+			return
+		}
+		chosen = chosen[1:]
 		e.handler.Store(0)
 		c.counters.freed.Add(1)
 		free(id)
 	}
 }
 
-// choose makes this member the handler of every retired id that has no living one.
-func (c *census) choose(entries []entry) (chosen []*entry) {
-	for i := range entries {
-		e := &entries[i]
-		if e.id.Load() == 0 || !e.handler.CompareAndSwap(0, c.self) && !c.takeOver(&e.handler) {
+// choose makes this member the handler of every retired id that has no living one, in a
+// range of the entries.
+func (c *census) choose(from, to int) (chosen []choice) {
+	for i := from; i < to; i++ {
+		e := &c.entries[i]
+		if e.id.Load() == 0 || !c.takeEntry(i) {
 			continue
 		}
-		if e.id.Load() == 0 { // it was freed before we had it; what comes next is too new
+		id := e.id.Load()
+		if id == 0 { // it was freed before we had it; what comes next is too new
 			e.handler.Store(0)
 			continue
 		}
-		chosen = append(chosen, e)
+		chosen = append(chosen, choice{i, id})
 	}
 	return chosen
 }
@@ -109,10 +127,15 @@ func (c *census) hazards() map[uint64]bool {
 	protected := map[uint64]bool{}
 	for i := range c.slots {
 		s := &c.slots[i]
-		if c.takeOver(&s.owner) {
+		if c.takeOverSlot(i) {
 			s.release()
-		} else if id := s.hazard.Load(); id != 0 {
+			continue
+		}
+		if id := s.hazard.Load(); id != 0 {
 			protected[id] = true
+		}
+		if c.witnessed(i) {
+			protected[s.echo.Load()] = true
 		}
 	}
 	return protected

@@ -25,7 +25,7 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-func check(t *testing.T, err error) {
+func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -38,7 +38,7 @@ func join(t *testing.T, path string, c Config) *Domain {
 	return d
 }
 
-func newPath(t *testing.T) string { return filepath.Join(t.TempDir(), "domain") }
+func newPath(t testing.TB) string { return filepath.Join(t.TempDir(), "domain") }
 
 func holding(id uint64) *atomic.Uint64 {
 	src := new(atomic.Uint64)
@@ -50,7 +50,8 @@ func requireReclaims(t *testing.T, d *Domain, pending int, want ...uint64) {
 	t.Helper()
 	var freed []uint64
 	left := must(d.Reclaim(func(id uint64) { freed = append(freed, id) }))
-	if slices.Sort(freed); left != pending || !slices.Equal(freed, want) {
+	slices.Sort(freed)
+	if left != pending || !slices.Equal(freed, want) {
 		t.Errorf("freed %v and left %d; want %v and %d", freed, left, want, pending)
 	}
 }
@@ -96,19 +97,23 @@ func TestCapacityIsExactAndBelongsToTheFile(t *testing.T) {
 	check(t, b.Retire(3))
 }
 
+// Each goroutine frees one of its slots and takes any, so the free ones keep moving.
 func TestBusyDomainIsNeverFullByMistake(t *testing.T) {
-	const goroutines = 4
+	const goroutines, each = 4, 32
 	testutil.Procs(t, goroutines)
-	path := newPath(t)
-	testutil.Parallel(goroutines, func(id int, _ *rand.Rand) {
-		d := join(t, path, Config{Holders: goroutines})
+	d := join(t, newPath(t), Config{Holders: goroutines * each})
+	testutil.Parallel(goroutines, func(_ int, random *rand.Rand) {
+		var mine [each]*slot
 		for range testutil.Scale(200_000) {
-			h, err := d.Acquire()
-			if err != nil {
+			i := random.IntN(each)
+			if mine[i] != nil {
+				mine[i].release()
+			}
+			var err error
+			if mine[i], err = d.takeSlot(); err != nil { // Acquire would spend its time in a system call
 				t.Error(err)
 				return
 			}
-			h.Release()
 		}
 	})
 }
@@ -203,15 +208,32 @@ func TestBadFilesAreNamedAndLeftAlone(t *testing.T) {
 
 func errorOf[T any](_ T, err error) error { return err }
 
-// testdata/version1 is never to be rewritten. It has 2 holders and 4 entries. Its process
-// protected id 7, retired 5, 7 and 9, and was killed while freeing 5.
-func TestVersion1Opens(t *testing.T) {
-	content, path := must(os.ReadFile("testdata/version1")), newPath(t)
+func joinFixture(t *testing.T, name string) *Domain {
+	content, path := must(os.ReadFile("testdata/"+name)), newPath(t)
 	for at := countersAt; cpu.IsBigEndian && at < len(content); at += 8 {
 		slices.Reverse(content[at : at+8])
 	}
 	check(t, os.WriteFile(path, content, 0o644))
-	d := join(t, path, Config{})
+	return join(t, path, Config{})
+}
+
+// testdata/3c1ecfe is never to be rewritten. Two processes of that commit wrote it, as
+// tests/install shows. Each protected an id, and one was killed while freeing 5.
+func TestFileOf3c1ecfeOpens(t *testing.T) {
+	d := joinFixture(t, "3c1ecfe")
+	requireReclaims(t, d, 0, 6, 7, 8, 1<<63)
+	for range 4 {
+		must(d.Acquire())
+	}
+	if _, err := d.Acquire(); err == nil || len(d.entries) != 24 {
+		t.Error("the capacity has changed")
+	}
+}
+
+// testdata/version1 is never to be rewritten. It has 2 holders and 4 entries. Its process
+// protected id 7, retired 5, 7 and 9, and was killed while freeing 5.
+func TestVersion1Opens(t *testing.T) {
+	d := joinFixture(t, "version1")
 	requireReclaims(t, d, 0, 7, 9)
 	must(d.Acquire())
 	must(d.Acquire())
@@ -232,6 +254,22 @@ func TestStoppedReclaimLeavesRoomForOthers(t *testing.T) {
 			t.Errorf("%d ids are held back", pending)
 		}
 		first = false
+	}))
+}
+
+func TestStoppedReclaimHoldsBackAnEighthOfTheCapacity(t *testing.T) {
+	path := newPath(t)
+	slow, other := join(t, path, Config{Retired: 4096}), join(t, path, Config{})
+	for id := range uint64(600) {
+		check(t, other.Retire(id+1))
+	}
+	must(slow.Reclaim(func(id uint64) {
+		if id != 1 {
+			return
+		}
+		if pending := must(other.Reclaim(func(uint64) {})); pending != 4096/8-1 {
+			t.Errorf("%d ids are held back", pending)
+		}
 	}))
 }
 

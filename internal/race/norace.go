@@ -5,10 +5,13 @@ package race
 
 const Enabled = false
 
+const Slowdown = 1
+
 func Disable()          {}
 func Enable()           {}
 func Release[T any](*T) {}
 func Acquire[T any](*T) {}
+func Write[T any](*T)   {}
 
 type Flag struct{}
 

@@ -17,6 +17,10 @@ import (
 // Enabled reports whether this is a -race build.
 const Enabled = true
 
+// Slowdown is about how many times as long the library's code takes in this build. A limit
+// that counts pauses, and is meant to outlast such code, must grow with it.
+const Slowdown = 32
+
 // Disable hides the caller's atomics and synchronization until Enable. Calls nest.
 func Disable() { runtime.RaceDisable() }
 
@@ -28,6 +32,9 @@ func Release[T any](key *T) { runtime.RaceReleaseMerge(unsafe.Pointer(key)) }
 
 // Acquire orders every earlier Release of key before the caller's future.
 func Acquire[T any](key *T) { runtime.RaceAcquire(unsafe.Pointer(key)) }
+
+// Write counts as a plain write to p, so that two that nothing orders are reported.
+func Write[T any](p *T) { runtime.RaceWrite(unsafe.Pointer(p)) }
 
 // A Flag is a bool that takes no space, and stays false, in other builds.
 type Flag struct{ set bool }

@@ -1,0 +1,5 @@
+//go:build mips || mipsle
+
+package shared
+
+const atomicsTakeALock = true
