@@ -27,9 +27,10 @@
 //
 // An operation on k words takes 2k locked instructions, as k mutexes do. On
 // linux/amd64 it takes k, by the restartable path, which uses the system calls
-// rseq(2) and membarrier(2). [ReadStats] says which path is in use. If the kernel
-// refuses a call, the library goes on by the 2k path. If a seccomp filter would kill
-// the program for one, set LMCAS_SYSCALLS=0 in its environment.
+// rseq(2), membarrier(2) and arch_prctl(2), besides some that the runtime makes too.
+// [ReadStats] says which path is in use. If the kernel refuses a call, the library
+// goes on by the 2k path. If a seccomp filter would kill the program for one, set
+// LMCAS_SYSCALLS=0 in its environment.
 //
 // # Rules
 //

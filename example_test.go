@@ -80,3 +80,24 @@ func ExampleTagged() {
 	fmt.Println(head.CompareAndSwap(p, tag, nil))
 	// Output: false
 }
+
+func ExamplePointer_Init() {
+	type node struct {
+		next lmcas.Pointer[node]
+		name string
+	}
+	var top lmcas.Pointer[node]
+	push := func(name string) {
+		for n := (&node{name: name}); ; {
+			old := top.Load()
+			n.next.Init(old) // nobody else can reach n yet
+			if top.CompareAndSwap(old, n) {
+				return
+			}
+		}
+	}
+	push("first")
+	push("second")
+	fmt.Println(top.Load().next.Load().name)
+	// Output: first
+}

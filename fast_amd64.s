@@ -2,8 +2,9 @@
 
 #include "go_asm.h"
 #include "textflag.h"
+#include "fast_amd64.h"
 
-// The fast path. fast.go is its twin, and gives the reasons for each step.
+// The fast path. fast_go.go and commit.go are its twin, and give the reasons for each step.
 // Its routines jump to one another, with these registers:
 //
 //	DI	the group
@@ -12,12 +13,6 @@
 //	R13	where the outcome goes
 
 #define RECORDS (group_memory+memory_records)
-#define RETURN(outcome) MOVL $(outcome), (R13); RET
-
-// What the kernel keeps in a thread's area, which is at an offset from FS.
-#define area_cpu 4
-#define area_section 8
-#define IN_FS BYTE $0x64
 
 // BEGIN readies a fill: R8 is the filter, and R9 the last address.
 #define BEGIN \
@@ -163,6 +158,13 @@ decline:
 	MOVL	$const_declined, ret+48(FP)
 	RET
 
+// func commitPrepared(own *group) outcome
+TEXT ·commitPrepared(SB), NOSPLIT|NOFRAME, $0-12
+	MOVQ	own+0(FP), DI
+	LEAQ	ret+8(FP), R13
+	XORL	R10, R10
+	JMP	commit<>(SB)
+
 // WORD_AT puts the address of the record SI's word in R14, and its kind's mark in BX.
 #define WORD_AT \
 	MOVQ	record_address(SI), R14; \
@@ -170,7 +172,7 @@ decline:
 	BTRQ	$0, R14; \
 	CMOVQCS	group_ownerPointer(DI), BX
 
-// commit is group.start and group.commit. R9 is plain, and R8 the thread's area.
+// commit is group.start, group.markAll and group.commit. R9 is plain, and R8 the thread's area.
 TEXT commit<>(SB), NOSPLIT|NOFRAME, $0-0
 	TESTL	$(const_unsorted|const_differs|const_pointerWords), R10
 	JNE	unusual
@@ -180,14 +182,11 @@ ready:
 	JNE	resting
 	CMPB	·sectionsOff(SB), $0
 	JNE	open
-	MOVQ	(group_thread+asmThread_slot)(DI), AX
-	TESTQ	AX, AX
-	JEQ	onThread
-	MOVQ	TLS, BX
-	MOVQ	0(BX)(TLS*1), BX
+	MOVQ	(group_thread+asmThread_proof)(DI), BX
+	MOVQ	(group_thread+asmThread_expected)(DI), AX
+	IN_FS; MOVQ (BX), BX
 	CMPQ	BX, (AX)
 	JNE	moved
-onThread:
 	MOVQ	(group_thread+asmThread_area)(DI), R8
 	IN_FS; MOVL area_cpu(R8), AX
 	INCL	AX
@@ -223,9 +222,9 @@ checked:
 	LEAQ	group_room(DI), SI
 	TESTL	R9, R9
 	JEQ	swap
-	LEAQ	descriptor<>(SB), AX
+	LEAQ	·descriptor(SB), AX
 	DECL	R9
-	JMP	section<>(SB)
+	JMP	·section(SB)
 
 pair:
 	CMPQ	R12, $1
@@ -302,10 +301,14 @@ sorted:
 	JNE	differ
 	TESTL	$const_pointerWords, R10
 	JEQ	ready
-	// Assembly may write pointers only while the collector's write barrier is off.
+	// Assembly may write pointers unannounced only while the collector's write barrier is off.
 	// That changes only when the world stops, which waits for our pin.
+	CMPB	·knownCollector(SB), $0
+	JEQ	leaveToGo
 	CMPL	runtime·writeBarrier(SB), $0
 	JEQ	ready
+leaveToGo:
+	MOVL	R10, (group_preparation+preparation_found)(DI)
 	RETURN(const_filled)
 differ:
 	RETURN(const_differed)
@@ -313,7 +316,8 @@ differ:
 sort:	// by insertion; SI is the record to place, and R12 the gap
 	LEAQ	(group_room+const_fewRecords*record__size)(DI), AX
 	CMPQ	R11, AX
-	JHI	decline
+	JHI	many
+	ANDL	$~const_unsorted, R10
 	LEAQ	group_room(DI), R9
 	LEAQ	record__size(R9), SI
 lift:
@@ -342,43 +346,8 @@ place:
 	CMPQ	SI, R11
 	JNE	lift
 	JMP	sorted
+many:
+	TESTL	$const_differs, R10	// the general path looks for a repeated word before it fails
+	JEQ	leaveToGo
 decline:
 	RETURN(const_declined)
-
-// The kernel abandons the first sectionSize bytes of this routine, for the handler
-// after them, if the thread is preempted, signalled or hit by a barrier there.
-// AX is the descriptor, R9 the CPU that the group names, and SI the first record.
-#define sectionSize 128
-
-TEXT section<>(SB), NOSPLIT|NOFRAME, $0-0
-	IN_FS; MOVQ AX, area_section(R8)	// first: outside the section, the kernel may clear it
-	IN_FS; CMPL R9, area_cpu(R8)
-	JNE	leave
-	CMPB	group_helped(DI), $0
-	JNE	leave
-	MOVQ	$const_succeeded, group_status(DI)
-store:
-	MOVQ	record_address(SI), AX
-	MOVQ	record_new(SI), BX
-	ANDQ	$-2, AX
-	MOVQ	BX, (AX)
-	ADDQ	$record__size, SI
-	CMPQ	SI, R11
-	JNE	store
-	RETURN(const_swapped)
-leave:
-	MOVQ	group_marks(DI), AX
-	ADDL	$const_met, AX
-	MOVL	AX, (R13)
-	RET
-
-	PCALIGN	$sectionSize	// if the code outgrew this, the kernel would kill us for the signature
-	LONG	$const_signature
-	RETURN(const_restarted)
-
-// A struct rseq_cs: version and flags, start, length, abort handler.
-DATA	descriptor<>+0(SB)/8, $0
-DATA	descriptor<>+8(SB)/8, $section<>(SB)
-DATA	descriptor<>+16(SB)/8, $sectionSize
-DATA	descriptor<>+24(SB)/8, $section<>+(sectionSize+4)(SB)
-GLOBL	descriptor<>(SB), NOPTR, $32

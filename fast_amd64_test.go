@@ -60,7 +60,8 @@ func drawTwinCase(random *rand.Rand) *twinCase {
 			return value{bits: random.Uint64()}
 		}
 		old, new := draw(), draw()
-		if c.held[word] = old; seldom() {
+		c.held[word] = old
+		if seldom() {
 			c.held[word] = draw()
 		} else if seldom() {
 			c.held[word] = word.marked(ownerMark(7))
@@ -72,7 +73,8 @@ func drawTwinCase(random *rand.Rand) *twinCase {
 		}
 		c.records = append(c.records, word.change(old, new))
 	}
-	if last := len(places) - checks - 1; seldom() {
+	last := len(places) - checks - 1
+	if seldom() {
 		c.records[last] = []Record{{}, c.records[0]}[random.IntN(2)]
 	}
 	return c
@@ -130,7 +132,8 @@ func (c *twinCase) run(t *testing.T, g *group, assembly bool) (result outcome, w
 }
 
 func TestAssemblyMatchesItsTwin(t *testing.T) {
-	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // during a collection it leaves pointers to the twin
+	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // during a collection it stops to have pointers shaded
+	assumeCollector(t, true)
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	own := ownerMark(9)
@@ -138,7 +141,7 @@ func TestAssemblyMatchesItsTwin(t *testing.T) {
 	g.useRoom()
 	rests, words := []uint32{math.MaxUint32}, newWords(3)
 	if testutil.AwaitSections(func() { CompareAndSwap(words[0].Expect(0), words[2].Expect(0)) }) {
-		g.thread, _ = kernel.Attach()
+		g.thread, _ = kernel.Attach(&descriptorAddress)
 		rests = append(rests, 0)
 	}
 	for _, rest := range rests {
@@ -161,8 +164,40 @@ func TestAssemblyMatchesItsTwin(t *testing.T) {
 	}
 }
 
+func assumeCollector(t *testing.T, known bool) {
+	knownCollector = known
+	t.Cleanup(func() { knownCollector = proc.KnownCollector })
+}
+
+func TestAssemblyWritesPointersOnlyOnTestedReleases(t *testing.T) {
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
+	g := &group{rest: math.MaxUint32}
+	g.useRoom()
+	p, words := new([2]Pointer[int]), newWords(2)
+	for known, want := range map[bool]outcome{true: swapped, false: filled} {
+		assumeCollector(t, known)
+		if got := swapRecords(g, []Record{p[0].Expect(nil), p[1].Expect(nil)}); got != want {
+			t.Errorf("known %v: pointers have the outcome %d, not %d", known, got, want)
+		}
+		if !known {
+			rest := g.rest // which the assembly's commit counts down
+			if got := g.prepare(); got != swapped || g.rest != rest {
+				t.Errorf("Go did not make the swap: its outcome is %d", got)
+			}
+		}
+		if got := swapRecords(g, changeAll(words, 0, 0)); got != swapped {
+			t.Errorf("known %v: integers have the outcome %d", known, got)
+		}
+		target := new(int)
+		if !CompareAndSwap(p[0].Change(nil, target), p[1].Expect(nil)) || p[0].Swap(nil) != target {
+			t.Errorf("known %v: a swap of pointers is lost", known)
+		}
+	}
+}
+
 // Without the write barrier, the collector could miss a pointer that a swap moves.
-func TestAssemblyLeavesPointersAloneDuringACollection(t *testing.T) {
+func TestAssemblyHasPointersShadedDuringACollection(t *testing.T) {
+	assumeCollector(t, true)
 	g := &group{rest: math.MaxUint32}
 	g.useRoom()
 	p := new([2]Pointer[int])

@@ -11,3 +11,9 @@ func swapWords(g *group, words *unsafe.Pointer, old, new *uint64, n int, flags u
 }
 
 func loadWords(words *unsafe.Pointer, a, b *uint64, n int) bool { return loadWordsGo(words, a, b, n) }
+
+// descriptorAddress is 0, since only the assembly has a section.
+var descriptorAddress uintptr
+
+// prepare is never called: only the assembly leaves a group filled.
+func (g *group) prepare() outcome { return g.commit() }

@@ -37,6 +37,9 @@ func ownerMark(group int) mark { return mark(group << helperBits) }
 
 func (m mark) group() int { return int(m >> helperBits) }
 
+// A helper is the id of a goroutine that is helping.
+type helper int
+
 // by returns the mark that helper h places for m's group.
 func (m mark) by(h helper) mark { return ownerMark(m.group()) | mark(h) }
 
@@ -51,12 +54,3 @@ func mayCarryGlobalMark(v uint64) bool { return uint32(v) == globalFilter }
 
 // pointerMarkOffset is below markCount only if p is a mark, and is then that mark.
 func pointerMarkOffset(p *byte) uintptr { return uintptr(unsafe.Pointer(p)) - firstPointerMark }
-
-// mark returns the mark that v is, if it is one.
-func (v value) mark() (m mark, ok bool) {
-	if v.bits&(escape.Flag|escape.Mask) == escape.R {
-		return mark(v.bits >> escape.Bits), true
-	}
-	offset := pointerMarkOffset(v.pointer)
-	return mark(offset), offset < markCount
-}

@@ -6,9 +6,7 @@ import (
 	"github.com/lmcas/lmcas/internal/atom"
 	"github.com/lmcas/lmcas/internal/escape"
 	"github.com/lmcas/lmcas/internal/proc"
-	"github.com/lmcas/lmcas/internal/race"
 	"github.com/lmcas/lmcas/internal/sched"
-	"github.com/lmcas/lmcas/internal/wait"
 )
 
 // A value is what a word holds: a user's value, an escape code or a mark. The
@@ -74,7 +72,7 @@ func (l location) load() value {
 	return value{bits: l.integer().Load()}
 }
 
-// compareAndSwap changes a pointer only through sync/atomic: assembly would
+// compareAndSwap changes a pointer only through sync/atomic: bare assembly would
 // skip the collector's write barrier.
 func (l location) compareAndSwap(old, new value) bool {
 	if l.isPointer() {
@@ -91,28 +89,17 @@ func (l location) marked(m mark) value {
 	return value{bits: m.integer()}
 }
 
-// read is CAS_READ: it returns what the word holds, helping until that is no mark.
-func (l location) read() value { return l.readWith(wait.Patience) }
-
-func (l location) readWith(patience int) value {
-	for {
-		v := l.load()
-		m, marked := v.mark()
-		if !marked {
-			return v
-		}
-		race.Disable()
-		conflict{l, m}.resolve(patience)
-		race.Enable()
+func checkWord[W any](w *W) {
+	if w == nil {
+		panic("lmcas: nil word")
 	}
 }
 
-// exchange is a single-word compare-and-swap that returns the value seen.
-func (l location) exchange(old, new value) (seen value) {
-	for !l.compareAndSwap(old, new) {
-		if seen = l.read(); seen != old {
-			return seen
-		}
+// mark returns the mark that v is, if it is one.
+func (v value) mark() (m mark, ok bool) {
+	if v.bits&(escape.Flag|escape.Mask) == escape.R {
+		return mark(v.bits >> escape.Bits), true
 	}
-	return old
+	offset := pointerMarkOffset(v.pointer)
+	return mark(offset), offset < markCount
 }

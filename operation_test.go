@@ -9,7 +9,7 @@ import (
 	"testing/synctest"
 
 	"github.com/lmcas/lmcas/internal/escape"
-	"github.com/lmcas/lmcas/internal/probe"
+	"github.com/lmcas/lmcas/internal/hook"
 	"github.com/lmcas/lmcas/internal/testutil"
 )
 
@@ -113,6 +113,7 @@ func TestMisusePanicsAndChangesNothing(t *testing.T) {
 		{"nil word", func() { Snapshot(nil, &a, nil) }},
 		{"nil word", func() { SnapshotPointers(nil, &p, nil) }},
 		{"nil word", func() { noWord.Store(1) }},
+		{"nil word", func() { noPointer.Init(nil) }},
 		{"nil word", func() { noWord.CompareAndExchange(0, 1) }},
 		{"nil word", func() { noPointer.CompareAndSwap(nil, nil) }},
 		{"nil word", func() { (*Uint64Pair)(nil).Load() }},
@@ -226,8 +227,8 @@ func TestValuesThatReturnAreConserved(t *testing.T) {
 			}
 		}
 	})
-	if total, retired := probe.Groups(); retired != 0 {
-		t.Errorf("%d of %d groups are still retired", retired, total)
+	if !retired.Empty() {
+		t.Error("some groups are still retired")
 	}
 }
 
@@ -283,7 +284,24 @@ func TestOperationsWorkInAndAfterBubbles(t *testing.T) {
 	}
 	synctest.Test(t, contend)
 	contend(t)
-	if synctest.Test(t, contend); words[0].Load() != uint64(calls) {
+	synctest.Test(t, contend)
+	if words[0].Load() != uint64(calls) {
 		t.Errorf("%d of %d", words[0].Load(), calls)
+	}
+}
+
+func TestOneHookRecordIsBeyondTheLimit(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes a million words")
+	}
+	words, records := make([]Uint64, MaxRecords+1), make([]Record, 0, MaxRecords+2)
+	for i := range MaxRecords {
+		records = append(records, words[i].Change(0, 1))
+	}
+	var flag Pointer[byte]
+	last := flag.Change(nil, hook.Uncounted[byte]())
+	testutil.Panics(t, "lmcas", "MaxRecords", func() { CompareAndSwap(append(records, words[MaxRecords].Expect(0), last)...) })
+	if !CompareAndSwap(append(records, last)...) || flag.Load() == nil || words[MaxRecords-1].Load() != 1 {
+		t.Error("did not swap")
 	}
 }

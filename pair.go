@@ -1,10 +1,8 @@
 package lmcas
 
 import (
-	"github.com/lmcas/lmcas/internal/atom"
 	"github.com/lmcas/lmcas/internal/machine"
 	"github.com/lmcas/lmcas/internal/race"
-	"github.com/lmcas/lmcas/internal/sched"
 )
 
 // A Uint64Pair is two uint64 values that are read and written together. The
@@ -44,14 +42,6 @@ func (p *Uint64Pair) Load() (v1, v2 uint64) {
 	}
 	race.Acquire(first)
 	return v1, v2
-}
-
-// loadPair loads the words that exchangePair swaps. It needs machine.HasPairLoad.
-func loadPair(first *atom.Uint64) (v1, v2 uint64) {
-	if sched.Enabled {
-		sched.Point(sched.Load, first)
-	}
-	return machine.LoadPair(first)
 }
 
 // Store sets the two values.

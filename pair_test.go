@@ -44,7 +44,8 @@ var globalPairs [2]placed
 
 func TestPairWorksAnywhere(t *testing.T) {
 	check := func(p *placed) {
-		if checkPair(t, &p.pair, 1, 2); p.before != 0 || p.after != nil {
+		checkPair(t, &p.pair, 1, 2)
+		if p.before != 0 || p.after != nil {
 			t.Fatal("a neighbouring field changed")
 		}
 	}

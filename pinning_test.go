@@ -73,7 +73,8 @@ func TestHugeOperationLeavesNothingBehind(t *testing.T) {
 
 //go:noinline
 func growStack(depth int) {
-	if room := [1 << 10]byte{}; depth > 0 {
+	room := [1 << 10]byte{}
+	if depth > 0 {
 		growStack(depth - 1 + int(room[depth%len(room)]))
 	}
 }

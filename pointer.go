@@ -40,6 +40,13 @@ func loadPointerSlow(p unsafe.Pointer) unsafe.Pointer {
 	return unsafe.Pointer(pointerAt((*atom.Pointer[byte])(p)).read().pointer)
 }
 
+// Init is Store, without its locked instruction, for a Pointer that no other goroutine
+// can reach yet. One that has been in an operation may still be reached by a helper.
+func (p *Pointer[T]) Init(v *T) {
+	checkWord(p)
+	*(**T)(unsafe.Pointer(p)) = v // the write that makes p reachable publishes this one
+}
+
 // Store sets p to v.
 func (p *Pointer[T]) Store(v *T) { p.Swap(v) }
 

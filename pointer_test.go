@@ -22,6 +22,11 @@ func testPointerMethods[T any](t *testing.T, values ...*T) {
 		for _, b := range values {
 			p.Store(a)
 			q.Store(b)
+			var fresh Pointer[T]
+			fresh.Init(a)
+			if !CompareAndSwap(fresh.Change(a, b), p.Expect(a)) || fresh.Load() != b {
+				t.Errorf("Init did not set %p", a)
+			}
 			if a != b && (p.CompareAndSwap(b, b) || p.CompareAndExchange(b, b) != a || CompareAndSwap(p.Expect(b), q.Change(b, a))) {
 				t.Errorf("%p matched %p", b, a)
 			}

@@ -2,7 +2,6 @@ package lmcas
 
 import (
 	"runtime"
-	"sync/atomic"
 
 	"golang.org/x/sys/cpu"
 
@@ -14,7 +13,7 @@ import (
 )
 
 // The life of a group: free, a processor's or an owner's, and retired if it was
-// helped. All of this file runs unpinned, and hidden from the race detector.
+// helped. All of this file but ownGroup runs unpinned, and all is hidden from the race detector.
 var (
 	groups     [1 << groupBits]atom.Pointer[group] // an id names one group for ever
 	groupCount atom.Int64
@@ -29,8 +28,24 @@ var (
 	lastHelper atom.Int64 // the highest id ever claimed
 )
 
-// A helper is the id of a goroutine that is helping.
-type helper int
+// ownGroups has each processor's group, or nil. An element belongs to whoever holds
+// that id. They are bare pointers because the collector reads them all in every cycle.
+var ownGroups [proc.Count]*group
+
+// ownGroup returns the group in which id can run n records on the fast path, or nil.
+//
+//go:norace
+func ownGroup(id proc.ID, n int) *group {
+	if id >= proc.Count || uint(n-2) > roomRecords-2 {
+		return nil
+	}
+	return ownGroups[id]
+}
+
+// restAfterHelp is how many operations a processor makes without sections at first,
+// and after each time that it is helped or changes threads. So a short program
+// never registers with the kernel, and stalls cannot cause a storm of barriers.
+const restAfterHelp = 256
 
 const (
 	noGroup    = 1 + iota // the hazard of a helper that protects none yet
@@ -145,7 +160,8 @@ func scan() {
 		}
 		// We push and then look at the hazards; a helper clears its hazard and then
 		// looks at the list. So one of us scans these groups again.
-		if retired.PushBatch(&held); protected.addHazards() {
+		retired.PushBatch(&held)
+		if protected.addHazards() {
 			return
 		}
 	}
@@ -210,15 +226,4 @@ func (s *memory) release() {
 	if s != nil {
 		spills.Put(len(s.records), s)
 	}
-}
-
-// Scheduled runs have few threads, which take the lowest ids.
-func init() {
-	sched.OnStart(func() {
-		clear(groups[:groupCount.Load()])
-		clear(ownGroups[:sched.MostThreads])
-		clear(hazards[:sched.MostThreads])
-		groupCount, lastHelper, retired = atom.Int64{}, atom.Int64{}, hazard.List[*group]{}
-		sectionsOff = atomic.Bool{}
-	})
 }

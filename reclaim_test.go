@@ -9,7 +9,6 @@ import (
 	"weak"
 
 	"github.com/lmcas/lmcas/internal/escape"
-	"github.com/lmcas/lmcas/internal/probe"
 	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/race"
 	"github.com/lmcas/lmcas/internal/testutil"
@@ -18,7 +17,7 @@ import (
 func TestMemoryDoesNotFollowGoroutines(t *testing.T) {
 	for _, n := range []int{4, 1000} {
 		records := changeAll(newWords(n), 0, 0)
-		before, _ := probe.Groups()
+		before := int(groupCount.Load())
 		var left atomic.Int64 // shared, so that all the goroutines stay until the end
 		left.Store(int64(testutil.Scale(50_000)))
 		testutil.Parallel(testutil.Scale(6000), func(int, *rand.Rand) {
@@ -27,7 +26,7 @@ func TestMemoryDoesNotFollowGoroutines(t *testing.T) {
 			}
 		})
 		// Under purego, a goroutine that is preempted keeps its id and its group.
-		if after, _ := probe.Groups(); after-before > 8*runtime.GOMAXPROCS(0) && proc.Pins {
+		if after := int(groupCount.Load()); after-before > 8*runtime.GOMAXPROCS(0) && proc.Pins {
 			t.Errorf("%d words: groups went from %d to %d", n, before, after)
 		}
 	}
@@ -146,7 +145,8 @@ func TestReadersFinishAStalledOperation(t *testing.T) {
 		var done atomic.Bool
 		go func() { done.Store(words[0].Load() == 1 && words[n-1].Load() == 1) }()
 		testutil.Eventually(t, "a reader has finished the operation", done.Load)
-		if words[n-1].Store(0); !resume() || words[n-1].Load() != 0 || ReadStats().Helps != before+1 {
+		words[n-1].Store(0)
+		if !resume() || words[n-1].Load() != 0 || ReadStats().Helps != before+1 {
 			t.Errorf("%d words: the owner failed, wrote again, or was not counted as helped once", n)
 		}
 	}
@@ -195,7 +195,8 @@ func TestRetiredGroupKeepsItsObjectsAlive(t *testing.T) {
 		if got := alive(); got != len(watched) {
 			t.Errorf("%d words: under a helper, only %d of %d objects live", n, got, len(watched))
 		}
-		if h.release(); alive() != 0 {
+		h.release()
+		if alive() != 0 {
 			t.Errorf("%d words: objects outlive the helper", n)
 		}
 	}
@@ -214,7 +215,8 @@ func TestWaitingOperationsKeepTheirOwnRecords(t *testing.T) {
 	resume()
 	hazards[1].Store(0)
 	for i, done := range swaps {
-		if testutil.Eventually(t, "a swap has finished", done); words[2+i].Load() != escaped {
+		testutil.Eventually(t, "a swap has finished", done)
+		if words[2+i].Load() != escaped {
 			t.Errorf("swap %d changed some other word", i)
 		}
 	}

@@ -1,15 +1,9 @@
 package lmcas
 
 import (
-	"cmp"
-	"fmt"
-	"slices"
-
-	"github.com/lmcas/lmcas/internal/escape"
 	"github.com/lmcas/lmcas/internal/hook"
 	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/race"
-	"github.com/lmcas/lmcas/internal/scratch"
 )
 
 // A Record is one word's part in a [CompareAndSwap]: the value that the word
@@ -92,6 +86,13 @@ const (
 	differs                        // a word held a value other than its old
 )
 
+// Flags of swapWords. The assembly keeps them in one register with findings.
+const (
+	pointerWords = 1 << (8 + iota)
+	checkLast    // a snapshot: the highest word is a check
+	loadFirst    // put the integer words' values in old, which is also new
+)
+
 // fill copies from into to, which is as long, and returns how many of the records
 // are not checks. Unlike work between two locked instructions, work before the
 // first hides behind nothing, so this one pass does all of the usual case's checking too.
@@ -110,10 +111,12 @@ func fill(to []record, from []Record) (marks int, found findings) {
 			r.compareOnly = race.Set()
 			continue
 		}
-		if marks++; word.order() <= last {
+		marks++
+		if word.order() <= last {
 			found |= unsorted
 		}
-		if last = word.order(); mayCarryGlobalMark(old.bits) || mayCarryGlobalMark(new.bits) {
+		last = word.order()
+		if mayCarryGlobalMark(old.bits) || mayCarryGlobalMark(new.bits) {
 			found |= mayEscape
 		}
 		if v := word.load(); v != old && !mayCarryGlobalMark(v.bits) && pointerMarkOffset(v.pointer) >= markCount {
@@ -121,95 +124,4 @@ func fill(to []record, from []Record) (marks int, found findings) {
 		}
 	}
 	return marks, found
-}
-
-// fewRecords is the most that are sorted by insertion.
-const fewRecords = 16
-
-// sortFew sorts by insertion, and reports whether the words are distinct.
-//
-//go:norace
-func sortFew(records []record) (distinct bool) {
-	for i := 1; i < len(records); i++ {
-		r, j := records[i], i
-		for ; j > 0 && records[j-1].order() >= r.order(); j-- {
-			if records[j-1].address == r.address {
-				return false
-			}
-			records[j] = records[j-1]
-		}
-		records[j] = r
-	}
-	return true
-}
-
-// arrange is fill for any operation: it also sorts, encodes, and panics on misuse.
-// If possible is false, some word has been seen to differ.
-func arrange(to []record, records []Record) (marks int, possible bool) {
-	marks, found := fill(to, records)
-	if found&nilWord != 0 {
-		panic("lmcas: nil word or zero Record")
-	}
-	if to = to[:marks]; found&unsorted != 0 {
-		slices.SortFunc(to, func(a, b record) int { return cmp.Compare(a.order(), b.order()) })
-		for i := 1; i < marks; i++ {
-			if to[i].address == to[i-1].address {
-				panicTwice(records, to[i].word())
-			}
-		}
-	}
-	return marks, found&differs == 0 && (found&mayEscape == 0 || encode(to))
-}
-
-func panicTwice(records []Record, word location) {
-	names := func(r Record) bool { return r.word == word }
-	first := slices.IndexFunc(records, names)
-	second := first + 1 + slices.IndexFunc(records[first+1:], names)
-	panic(fmt.Sprintf("lmcas: the same word is named twice in one operation, by records %d and %d", first, second))
-}
-
-// encode replaces values with their escape codes, unless some word differs.
-func encode(records []record) (possible bool) {
-	for i := range records {
-		if r := &records[i]; !r.word().isPointer() {
-			if r.old, possible = escape.Lookup(r.old); !possible || r.word().read().bits != r.old {
-				return false
-			}
-		} else if r.word().read() != r.value(r.old) {
-			return false
-		}
-	}
-	for i := range records { // only now, so that an operation that cannot succeed fills no places
-		if r := &records[i]; !r.word().isPointer() {
-			r.new = escape.Intern(r.new)
-		}
-	}
-	return true
-}
-
-// A recordBuffer lends Records to a call that must build its own.
-type recordBuffer struct {
-	few    [4]Record // on the stack, where they need neither write barriers nor clearing
-	pooled *scratch.Item[[roomRecords]Record]
-	n      int
-}
-
-var recordPool scratch.Pool[[roomRecords]Record]
-
-func (b *recordBuffer) take(n int) []Record {
-	switch {
-	case n <= len(b.few):
-		return b.few[:n]
-	case n <= roomRecords && scratch.Pooling():
-		b.pooled, b.n = recordPool.Get(), n
-		return b.pooled.Value[:n]
-	}
-	return make([]Record, n)
-}
-
-func (b *recordBuffer) release() {
-	if b.pooled != nil {
-		clear(b.pooled.Value[:b.n])
-		b.pooled.Put()
-	}
 }

@@ -1,10 +1,7 @@
 package lmcas
 
 import (
-	"sync/atomic"
-
 	"github.com/lmcas/lmcas/internal/kernel"
-	"github.com/lmcas/lmcas/internal/probe"
 	"github.com/lmcas/lmcas/internal/race"
 )
 
@@ -18,38 +15,9 @@ type Stats struct {
 	Restarts uint64 // restartable sections that the kernel ended
 }
 
-var helps, restarts atomic.Uint64
-
 // ReadStats returns the counts so far.
 func ReadStats() Stats {
 	race.Disable()
 	defer race.Enable()
 	return Stats{Restartable: kernel.Sections() == kernel.On, Helps: helps.Load(), Restarts: restarts.Load()}
-}
-
-func (g *group) countHelp() {
-	if !g.counted.Swap(true) {
-		helps.Add(1)
-	}
-}
-
-func init() { probe.Groups, probe.GiveGroups = countGroups, giveGroups }
-
-func giveGroups(n int) {
-	for id := range n {
-		if ownGroups[id] == nil {
-			ownGroups[id] = takeGroup()
-		}
-	}
-}
-
-//go:norace
-func countGroups() (total, retired int) {
-	total = int(groupCount.Load())
-	for id := range total {
-		if g := groups[id].Load(); g != nil && len(g.keep) > 0 {
-			retired++
-		}
-	}
-	return total, retired
 }

@@ -7,7 +7,7 @@ package lmcas
 //
 // A Tagged must not be copied or overwritten after first use.
 type Tagged[T any] struct {
-	// Two words, not a Uint64Pair: assembly must never write a pointer.
+	// Two words, not a Uint64Pair: that would write a pointer behind the collector's back.
 	tag     Uint64
 	pointer Pointer[T]
 }
@@ -18,7 +18,8 @@ func (t *Tagged[T]) Load() (p *T, tag uint64) {
 	for {
 		// Tags do not come back, so an unchanged one means no write in between.
 		tag = t.tag.Load()
-		if p = t.pointer.Load(); t.tag.Load() == tag {
+		p = t.pointer.Load()
+		if t.tag.Load() == tag {
 			return p, tag
 		}
 	}

@@ -114,10 +114,6 @@ func loadEach[T Integer](words []*Word[T], old, values []uint64) {
 	}
 }
 
-func isPair[T Integer](words []*Word[T]) bool {
-	return len(words) == 2 && neighbours(location{unsafe.Pointer(words[0])}, location{unsafe.Pointer(words[1])})
-}
-
 // settle finishes one try, unless that has got somewhere already, and reports whether
 // it succeeded. If not, it returns when it is time for the next.
 func settle[T Integer](turn *wait.Turn, words []*Word[T], old, new []uint64, answer bool, progress outcome) bool {
@@ -146,23 +142,10 @@ func swapAsRecords[T Integer](words []*Word[T], old, new []uint64, writes bool) 
 	records := buffer.take(len(words))
 	defer buffer.release()
 	for i, word := range words {
-		if records[i] = word.Change(T(old[i]), T(new[i])); !writes {
+		records[i] = word.Change(T(old[i]), T(new[i]))
+		if !writes {
 			records[i].compareOnly = race.Set()
 		}
 	}
 	return CompareAndSwap(records...)
 }
-
-// A Backoff spaces out the tries of one goroutine's retry loop. Goroutines that
-// retry at once keep taking the same cache lines from each other; letting the
-// winner run alone for a moment is several times faster. The zero value is ready.
-type Backoff struct{ backoff wait.Backoff }
-
-// Wait follows a lost race. The first call spins for some microseconds. The next
-// few return at once, so that a goroutine that has waited can take its turn from
-// one that has not; then it spins again, for longer. Once that is about a
-// hundred microseconds it also yields the processor. It never waits for another goroutine.
-func (b *Backoff) Wait() { b.backoff.Wait() }
-
-// Reset makes the next Wait a first one.
-func (b *Backoff) Reset() { *b = Backoff{} }

@@ -114,7 +114,8 @@ func TestSlowUpdateFinishesBesideABusyOne(t *testing.T) {
 					looks++
 				}
 			}
-			if v[2]++; time.Now().After(deadline) {
+			v[2]++
+			if time.Now().After(deadline) {
 				t.Fatal("it starves")
 			}
 			return true
@@ -131,7 +132,8 @@ func TestUpdatesNest(t *testing.T) {
 	nest = func(depth uint64) {
 		words := newWords(3)
 		Update(words, func(v []uint64) bool {
-			if v[1] = depth; depth < 10 {
+			v[1] = depth
+			if depth < 10 {
 				nest(depth + 1)
 			}
 			return true
@@ -148,7 +150,8 @@ func TestBackoffResets(t *testing.T) {
 	var b Backoff
 	b.Wait()
 	used := b
-	if b.Reset(); b != (Backoff{}) || used == b {
+	b.Reset()
+	if b != (Backoff{}) || used == b {
 		t.Errorf("from %v to %v", used, b)
 	}
 }

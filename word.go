@@ -1,6 +1,8 @@
 package lmcas
 
 import (
+	"unsafe"
+
 	"github.com/lmcas/lmcas/internal/atom"
 	"github.com/lmcas/lmcas/internal/escape"
 	"github.com/lmcas/lmcas/internal/proc"
@@ -59,7 +61,8 @@ func (w *Word[T]) modify(f func(T) T) (old T) {
 	checkWord(w)
 	for {
 		held := w.bits.Load()
-		if old = T(held); mayCarryGlobalMark(held) {
+		old = T(held)
+		if mayCarryGlobalMark(held) {
 			held = integerAt(&w.bits).read().bits
 			old = T(escape.Decode(held))
 		}
@@ -95,16 +98,6 @@ func (w *Word[T]) CompareAndExchange(old, new T) (seen T) {
 	return T(exchangeSlow(&w.bits, uint64(old), uint64(new)))
 }
 
-// exchangeSlow is CompareAndExchange among marks and escaped values.
-func exchangeSlow(w *atom.Uint64, old, new uint64) (seen uint64) {
-	for {
-		held := integerAt(w).read().bits
-		if seen = escape.Decode(held); seen != old || w.CompareAndSwap(held, escape.Intern(new)) {
-			return seen
-		}
-	}
-}
-
 // Change returns a record that changes w from old to new.
 func (w *Word[T]) Change(old, new T) Record {
 	return Record{word: w.location(), values: proc.Integers(uint64(old), uint64(new))}
@@ -122,8 +115,6 @@ func (w *Word[T]) location() location {
 	return integerAt(&w.bits)
 }
 
-func checkWord[W any](w *W) {
-	if w == nil {
-		panic("lmcas: nil word")
-	}
+func isPair[T Integer](words []*Word[T]) bool {
+	return len(words) == 2 && neighbours(location{unsafe.Pointer(words[0])}, location{unsafe.Pointer(words[1])})
 }

@@ -75,7 +75,8 @@ func (d *Domain) drain(ctx context.Context, free batch, l *lineage) {
 	}()
 	r.scope.Run(func() {
 		for free.Len() > 0 {
-			if r.reset(ctx, l); d.run(ctx, &free, l != nil) {
+			r.reset(ctx, l)
+			if d.run(ctx, &free, l != nil) {
 				add(&l.panickingBatches, 1)
 			}
 			if r.owes() && ctx.Err() == nil && !l.ailing() {
@@ -91,19 +92,20 @@ func (r *runner) reset(ctx context.Context, l *lineage) { r.ctx, r.lineage, r.ag
 //go:norace
 func (r *runner) owes() bool { return r.again }
 
-// run empties free. If a callback panics or ends its goroutine, that one counts
-// as run. Then, or if ctx ends, the rest are retired again.
+// run empties free. A callback that panics or ends its goroutine counts as run.
+// If ctx ends, the rest are retired again.
 //
 //go:norace
 func (d *Domain) run(ctx context.Context, free *batch, unattended bool) (panicked bool) {
 	var done batch
-	defer d.endRun(free, &done)
+	defer d.endRun(ctx, free, &done)
 	for free.Len() > 0 && ctx.Err() == nil {
 		n := free.Pop()
 		r := n.Value
 		n.Value = retired{}
 		done.Push(n)
-		if race.Acquire(edgeKey(n.Address)); !unattended {
+		race.Acquire(edgeKey(n.Address))
+		if !unattended {
 			r.reclaim.call(r.object)
 		} else if d.callUnattended(r) {
 			panicked = true
@@ -116,7 +118,7 @@ func (d *Domain) callUnattended(r retired) (panicked bool) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			panicked = true
-			log.Printf("hp: panic while reclaiming in the background: %v\n%s", cause, debug.Stack())
+			log.Printf("hp: panic while reclaiming in the background, or after another panic: %v\n%s", cause, debug.Stack())
 			d.panics.Add(1)
 		}
 	}()
@@ -124,11 +126,17 @@ func (d *Domain) callUnattended(r retired) (panicked bool) {
 	return false
 }
 
-func (d *Domain) endRun(rest, done *batch) {
+// endRun counts what is done. If a callback has cut the run short, it runs the rest while
+// the stack unwinds, as deferred calls would be. Holding them for the next scan is tempting,
+// but that scan would stop at the next panic, and writers would outrun the scans for good.
+func (d *Domain) endRun(ctx context.Context, rest, done *batch) {
 	race.Release(&d.reclaimed) // for Stats
 	race.Disable()
 	d.reclaimed.Add(uint64(done.Len()))
 	race.Enable()
 	d.keepNodes(done)
+	if rest.Len() > 0 && ctx.Err() == nil {
+		d.run(ctx, rest, true) // unattended: the caller can recover only one panic
+	}
 	d.hold(rest)
 }

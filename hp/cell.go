@@ -41,14 +41,16 @@ func (c *Cell[T]) Read(f func(*T)) {
 		s = l.home
 		s.Value.Set(hazard.Nothing)
 	}
-	if id.Leave(); s == nil {
+	id.Leave()
+	if s == nil {
 		c.readAway(f)
 		return
 	}
 	if atom.CheapRelease && d.config().asymmetric { // finish and protect, less what other builds need
 		defer s.Value.Finish()
 		p := c.current.Load()
-		if s.Value.Set(hazard.AddressOf(p)); c.current.Load() != p {
+		s.Value.Set(hazard.AddressOf(p))
+		if c.current.Load() != p {
 			p = c.trap(&s.Value)
 		}
 		f(p)
@@ -71,7 +73,8 @@ func (c *Cell[T]) readAway(f func(*T)) {
 
 func (c *Cell[T]) protect(s *hazard.Slot) *T {
 	p := c.current.Load()
-	if c.domain.publish(s, hazard.AddressOf(p)); c.current.Load() == p {
+	c.domain.publish(s, hazard.AddressOf(p))
+	if c.current.Load() == p {
 		return p
 	}
 	return c.trap(s)
@@ -80,7 +83,8 @@ func (c *Cell[T]) protect(s *hazard.Slot) *T {
 func (c *Cell[T]) trap(s *hazard.Slot) *T {
 	race.Disable()
 	p := hazard.Trap(s, &c.current)
-	if race.Enable(); race.Enabled {
+	race.Enable()
+	if race.Enabled {
 		c.current.Load() // for the edge from p's writer
 	}
 	return p

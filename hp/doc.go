@@ -28,9 +28,10 @@
 // A callback may block, which delays the rest of its batch, and it may retire
 // more objects, to any depth.
 //
-// If it panics, the panic reaches the caller of that function, and the other
-// objects stay retired. On a background goroutine, where there is no caller, the
-// panic is written to the standard logger and counted in [Stats].
+// If it panics or ends its goroutine, the rest of its batch still runs, as deferred
+// calls do. The panic then reaches the caller of that function. Later panics of the same
+// batch, and those on a background goroutine, where there is no caller, are written to
+// the standard logger and counted in [Stats].
 //
 // # Under testing/synctest
 //

@@ -178,7 +178,7 @@ type Stats struct {
 	Retired   uint64 // objects ever retired
 	Reclaimed uint64 // callbacks that have run, counted when their batch ends
 	Scans     uint64 // passes over the hazard pointers
-	Panics    uint64 // panics recovered on a background goroutine
+	Panics    uint64 // panics that were logged, since no caller could recover them
 }
 
 // Stats returns the domain's counts.

@@ -45,7 +45,8 @@ func (h *Holder[T]) Protect(src *atomic.Pointer[T]) *T {
 	// One round of the loop below, with no call and no fence.
 	if h.light != nil && src != nil {
 		p := src.Load()
-		if *h.light = hazard.AddressOf(p); src.Load() == p {
+		*h.light = hazard.AddressOf(p)
+		if src.Load() == p {
 			return p
 		}
 	}

@@ -53,7 +53,8 @@ func TestEachWayToProtect(t *testing.T) {
 				if d.Reclaim() != 1 || o.reclaimed.Load() != 0 {
 					t.Errorf("%s does not protect", how)
 				}
-				if unprotect(&h); d.Reclaim() != 0 || o.reclaimed.Load() != 1 {
+				unprotect(&h)
+				if d.Reclaim() != 0 || o.reclaimed.Load() != 1 {
 					t.Errorf("%s does not end %s", until, how)
 				}
 			}
@@ -69,7 +70,8 @@ func TestFailedTryProtectReturnsTheCurrentPointer(t *testing.T) {
 	if got, ok := h.TryProtect(stale, &src); ok || got != current {
 		t.Errorf("got %p, %v", got, ok)
 	}
-	if Retire(d, stale, reclaim); d.Reclaim() != 0 {
+	Retire(d, stale, reclaim)
+	if d.Reclaim() != 0 {
 		t.Error("the stale pointer stays protected")
 	}
 }
@@ -108,7 +110,8 @@ func TestLiveSlotsAreDistinctAndReused(t *testing.T) {
 	for i := range holders {
 		live[holders[i].slot] = true
 	}
-	if delete(live, nil); len(live) != 6 || d.Stats().Hazards != 6 {
+	delete(live, nil)
+	if len(live) != 6 || d.Stats().Hazards != 6 {
 		t.Errorf("6 holders have %d slots, of %d", len(live), d.Stats().Hazards)
 	}
 }
@@ -155,6 +158,27 @@ func TestReserveKeepsAcquireFromAllocating(t *testing.T) {
 	}
 }
 
+func TestReserveCoversReadsAndHoldersTogether(t *testing.T) {
+	testutil.Procs(t, 1)
+	const reserve = 40
+	d := manual(WithReserve(reserve))
+	cell, reserved := NewCell(d, new(object), reclaim), d.Stats().Hazards
+	var nest func(reads int)
+	nest = func(reads int) {
+		if reads > 0 {
+			cell.Read(func(*object) { nest(reads - 1) })
+			return
+		}
+		for range reserve / 2 {
+			Acquire[object](d)
+		}
+	}
+	nest(reserve / 2)
+	if got := d.Stats().Hazards; got != reserved {
+		t.Errorf("%d slots, where %d were reserved", got, reserved)
+	}
+}
+
 func TestMisusePanics(t *testing.T) {
 	d, o := manual(), new(object)
 	var src atomic.Pointer[object]
@@ -197,7 +221,8 @@ func TestMisusePanics(t *testing.T) {
 	empty.Release()
 	empty.Reset(nil)
 	Retire(d, nil, reclaim)
-	if Retire(d, o, reclaim); d.Reclaim() != 0 || d.Stats().Retired != 1 || o.reclaimed.Load() != 1 {
+	Retire(d, o, reclaim)
+	if d.Reclaim() != 0 || d.Stats().Retired != 1 || o.reclaimed.Load() != 1 {
 		t.Errorf("afterwards: %+v", d.Stats())
 	}
 }
@@ -223,7 +248,8 @@ func TestReadersNeverSeeAReclaimedObject(t *testing.T) {
 			clog()
 			p := h.Protect(&src)
 			for range 500 {
-				if src.Load(); p.dead {
+				src.Load()
+				if p.dead {
 					bad.Store(true)
 				}
 			}
@@ -233,7 +259,8 @@ func TestReadersNeverSeeAReclaimedObject(t *testing.T) {
 			clog()
 			Retire(d, src.Swap(new(page)), func(p *page) { p.dead = true })
 		}
-		if stop(); bad.Load() {
+		stop()
+		if bad.Load() {
 			t.Error("a protected object was reclaimed")
 		}
 	})
@@ -244,7 +271,8 @@ func TestCell(t *testing.T) {
 	cell := NewCell(d, a, reclaim)
 	cell.Store(a)
 	cell.Read(func(o *object) {
-		if cell.Store(b); o != a || d.Reclaim() != 1 || a.reclaimed.Load() != 0 {
+		cell.Store(b)
+		if o != a || d.Reclaim() != 1 || a.reclaimed.Load() != 0 {
 			t.Error("the resource is not protected while it is read")
 		}
 	})
@@ -268,7 +296,8 @@ func TestCellReadsNestAndBlock(t *testing.T) {
 	var nest func(i int)
 	nest = func(i int) {
 		cell.Read(func(o *object) {
-			if cell.Store(&objects[i]); i+1 < len(objects) {
+			cell.Store(&objects[i])
+			if i+1 < len(objects) {
 				nest(i + 1)
 			}
 			if pending := d.Reclaim(); pending != i || o != &objects[i-1] || o.reclaimed.Load() != 0 {

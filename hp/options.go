@@ -32,7 +32,8 @@ func WithThreshold(minimum, perHazard int) Option {
 }
 
 // WithReserve allocates hazard pointers ahead, so that [Acquire] never allocates
-// while at most that many holders are out at once. It panics if holders is negative.
+// while at most that many holders are out at once. Each [Cell.Read] in progress counts
+// as a holder. It panics if holders is negative.
 func WithReserve(holders int) Option {
 	if holders < 0 {
 		panic("hp: WithReserve needs a count of at least 0")

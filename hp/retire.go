@@ -75,7 +75,8 @@ func (d *Domain) retire(a hazard.Address, r retired) {
 	}
 	id.Leave()
 
-	if d.arm(); due {
+	d.arm()
+	if due {
 		d.reclaimDue(detach(l, idle))
 	}
 }
@@ -94,7 +95,8 @@ func (d *Domain) reclaimDue(due batch) {
 	} else if caller != nil {
 		ctx, l = caller.ctx, caller.lineage
 	}
-	if free := d.scan(due); !background {
+	free := d.scan(due)
+	if !background {
 		d.drain(ctx, free, nil)
 	} else if free.Len() > 0 {
 		go d.drain(context.Background(), free, cmp.Or(l, new(lineage)))

@@ -26,7 +26,8 @@ func TestThousandsAreEachReclaimedOnce(t *testing.T) {
 	d, other := manual(), manual()
 	objects, holders := make([]object, 5000), make([]Holder[object], 5000)
 	for i := range objects {
-		if holders[i] = Acquire[object](d); i%2 == 1 {
+		holders[i] = Acquire[object](d)
+		if i%2 == 1 {
 			holders[i].Swap(new(Acquire[object](other))) // protects nothing in d
 		}
 		holders[i].Reset(&objects[i])
@@ -38,7 +39,8 @@ func TestThousandsAreEachReclaimedOnce(t *testing.T) {
 	for i := range holders {
 		holders[i].Release()
 	}
-	if d.Reclaim(); d.Stats().Pending != 0 || d.Stats().Retired != 5000 || d.Stats().Reclaimed != 5000 {
+	d.Reclaim()
+	if d.Stats().Pending != 0 || d.Stats().Retired != 5000 || d.Stats().Reclaimed != 5000 {
 		t.Errorf("%+v", d.Stats())
 	}
 	requireEachOnce(t, objects)
@@ -65,7 +67,8 @@ func TestThresholdFollowsTheHazardPointers(t *testing.T) {
 		Acquire[object](d)
 	}
 	for i := 1; i <= 13; i++ {
-		if Retire(d, new(object), reclaim); d.Stats().Pending != i%13 || d.Stats().Threshold != 13 {
+		Retire(d, new(object), reclaim)
+		if d.Stats().Pending != i%13 || d.Stats().Threshold != 13 {
 			t.Fatalf("after %d: %+v", i, d.Stats())
 		}
 	}
@@ -205,7 +208,8 @@ func TestPanickingCallbackLosesNothing(t *testing.T) {
 		objects := make([]object, 9)
 		for i := range objects {
 			Retire(d, &objects[i], func(o *object) {
-				if reclaim(o); i == 4 {
+				reclaim(o)
+				if i == 4 {
 					trouble()
 				}
 			})
@@ -301,7 +305,8 @@ func TestRetireKnowsWhetherItIsInACallback(t *testing.T) {
 		}
 	})
 	requireEachOnce(t, objects[:2])
-	if close(resume); <-pending != 1 || objects[2].reclaimed.Load() != 0 || objects[3].reclaimed.Load() != 1 {
+	close(resume)
+	if <-pending != 1 || objects[2].reclaimed.Load() != 0 || objects[3].reclaimed.Load() != 1 {
 		t.Error("Reclaim should have run what its callback retired, and only that")
 	}
 }

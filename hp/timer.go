@@ -58,7 +58,8 @@ func (d *Domain) alarmToStart() *alarm {
 			return nil
 		}
 		fresh := &alarm{bubbled: bubbled}
-		if fresh.domain.Store(d); d.alarm.CompareAndSwap(a, fresh) {
+		fresh.domain.Store(d)
+		if d.alarm.CompareAndSwap(a, fresh) {
 			return fresh
 		}
 	}

@@ -92,7 +92,8 @@ func TestTimerWorksInAcrossAndAfterBubbles(t *testing.T) {
 	inside := func() {
 		synctest.Test(t, func(t *testing.T) {
 			Retire(d, new(object), reclaim)
-			if time.Sleep(delay + 1); d.Stats().Pending != 0 {
+			time.Sleep(delay + 1)
+			if d.Stats().Pending != 0 {
 				t.Error("the timer did not run on the bubble's clock")
 			}
 		})

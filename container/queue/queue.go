@@ -86,14 +86,16 @@ func (q *Queue[T]) Push(v T) {
 			i := s.pushed.Load()
 			if atEnd = i == uint64(len(s.slots)); !atEnd && s.pushed.CompareAndSwap(i, i+1) {
 				slot := &s.slots[i]
-				if slot.value = v; slot.state.CompareAndSwap(vacant, full) {
+				slot.value = v
+				if slot.state.CompareAndSwap(vacant, full) {
 					nodes.Leave(id)
 					return
 				}
 				slot.forget()
 			}
 		}
-		if nodes.Leave(id); !atEnd {
+		nodes.Leave(id)
+		if !atEnd {
 			backoff.Wait()
 		} else if q.extend(v) {
 			return

@@ -77,10 +77,12 @@ again:
 	last = nil
 	height := max(m.height.Load(), 1)
 	for level := height - 1; level >= 0; {
-		if g.link = &m.head[level]; last != nil {
+		g.link = &m.head[level]
+		if last != nil {
 			g.link = last.link(level)
 		}
-		switch g.next = g.link.Load(); {
+		g.next = g.link.Load()
+		switch {
 		case g.next == nil:
 		case g.next == last: // it has left
 			goto again

@@ -1,4 +1,6 @@
-// Package skiplist is a lock-free ordered map for any number of goroutines.
+// Package skiplist is a lock-free ordered map for any number of goroutines. For speed, use
+// package ordered instead: a large map there is several times faster, takes under half
+// the memory, and can join transactions.
 //
 // Like package deque, it uses only the public API of package lmcas, and is meant to be
 // read as a pattern. With single-word compare-and-swap, a node joins and leaves its
@@ -149,6 +151,10 @@ func (m *Map[K, V]) last(key K, passing bound) (_ K, value V, ok bool) {
 
 // All iterates in ascending order. It yields each key at most once, and every key that
 // is present throughout. The loop may write to the map.
+//
+// It is no snapshot: it goes on to keys that are added ahead of it. So a loop that
+// rekeys each key forwards meets the same values again, and never ends. Collect the
+// keys first, or give [Map.Range] a bound that the new keys lie beyond.
 func (m *Map[K, V]) All() iter.Seq2[K, V] {
 	return func(yield func(K, V) bool) { m.ascend(m.first().Load(), *new(K), always, yield) }
 }

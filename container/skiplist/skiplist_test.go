@@ -2,6 +2,7 @@ package skiplist_test
 
 import (
 	"fmt"
+	"iter"
 	"maps"
 	"math"
 	"math/rand/v2"
@@ -87,6 +88,29 @@ func TestNaNIsTheLeastKey(t *testing.T) {
 	}
 	if got := fmt.Sprint(keys); got != "[NaN -Inf 1]" {
 		t.Error(got)
+	}
+}
+
+func TestLoopThatRekeysForwards(t *testing.T) {
+	const endless = 1000
+	var m skiplist.Map[int, string]
+	rekeyEach := func(all iter.Seq2[int, string]) (yields int) {
+		for key := range all {
+			m.Rekey(key, key+10)
+			yields++
+			if yields == endless {
+				break
+			}
+		}
+		return yields
+	}
+	m.Store(1, "a")
+	m.Store(2, "b")
+	if yields := rekeyEach(m.Range(0, 10)); yields != 2 {
+		t.Errorf("a Range that ends before the new keys yields %d times", yields)
+	}
+	if yields := rekeyEach(m.All()); yields != endless {
+		t.Errorf("All ends after %d keys, and its comment says that it never does", yields)
 	}
 }
 

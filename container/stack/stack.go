@@ -53,7 +53,8 @@ func (s *Stack[T]) Pop() (v T, ok bool) {
 			sched.Point(sched.Load, top)
 			ok = s.top.CompareAndSwap(top, top.Next)
 		}
-		if l.Hazards[0].Set(hazard.Unused); ok {
+		l.Hazards[0].Set(hazard.Unused)
+		if ok {
 			v, top.Value = top.Value, v
 			s.pool.RetireAndLeave(l, id, top, unsafe.Sizeof(*top))
 			return v, true

@@ -2,6 +2,7 @@ package wrrm
 
 import (
 	"log"
+	"maps"
 	"sync/atomic"
 	"weak"
 
@@ -24,7 +25,9 @@ import (
 
 type version[K comparable, V any] struct {
 	entries map[K]V
+	serial  uint64      // names these contents, which a twin shares; the address may come back with others
 	peak    int         // the most that entries has held; a Go map never shrinks
+	doubts  int         // the writes from the first Update on, whose function may have gone above peak unseen
 	kept    atom.Uint64 // 1 if it is never to be reused
 	self    *weak.Pointer[version[K, V]]
 }
@@ -49,13 +52,6 @@ const (
 	withdrawn        // nobody can, so nothing is reused
 )
 
-func init() {
-	sched.OnStart(func() {
-		lanes = proc.Table[lane]{}
-		fences.Store(untried)
-	})
-}
-
 // read returns the current version, which may be nil, and stays intact until the
 // slot, which may be too, is released. It does not loop.
 func (m *Map[K, V]) read() (*version[K, V], *hazard.Slot) {
@@ -77,7 +73,8 @@ func (m *Map[K, V]) read() (*version[K, V], *hazard.Slot) {
 				slot.Publish(hazard.AddressOf(v))
 			}
 			// Publish, then look again. A writer that replaces v after this sees the hazard.
-			if id.Leave(); m.current.Load() == v {
+			id.Leave()
+			if m.current.Load() == v {
 				return v, slot
 			}
 			release(slot)
@@ -130,30 +127,39 @@ func (m *Map[K, V]) unread(v *version[K, V]) bool {
 	return true
 }
 
-// blank returns a private, empty version.
-func (m *Map[K, V]) blank(room int) *version[K, V] {
+// copyOf returns a private copy of v, which the caller has protected, and may be nil.
+func (m *Map[K, V]) copyOf(v *version[K, V]) *version[K, V] {
 	if !race.Enabled && fences.Load() == untried && fences.CompareAndSwap(untried, declined) && kernel.PrepareFences() == nil {
 		fences.Store(byWriter)
 	}
+	if v == nil {
+		return &version[K, V]{entries: map[K]V{}}
+	}
 	if spare := m.spare.Swap(nil); spare != nil {
-		if v := spare.Value(); v != nil {
-			sched.Unpoison(v)
-			return v
+		if twin := spare.Value(); twin != nil && twin.serial == v.serial {
+			sched.Unpoison(twin)
+			return twin
 		}
 	}
-	return &version[K, V]{entries: make(map[K]V, room)}
+	return &version[K, V]{entries: maps.Clone(v.view()), peak: v.peak, doubts: v.doubts}
 }
 
-func (v *version[K, V]) tooRoomy() bool { return v.peak > 2*len(v.entries)+8 }
+// mostDoubts is how many writes may use a map whose room is unknown. Building it anew takes three times as long as a clone.
+const mostDoubts = 8
 
-// recycle keeps v as the spare until the next collection.
-func (m *Map[K, V]) recycle(v *version[K, V]) {
+func (v *version[K, V]) tooRoomy() bool { return v.peak > 2*len(v.entries)+8 || v.doubts > mostDoubts }
+
+// keepAsTwin makes v, which nobody reads, equal to the version that has replaced it. It is
+// the spare until the next collection, so it keeps nothing alive.
+func (m *Map[K, V]) keepAsTwin(v *version[K, V], apply func(map[K]V), serial uint64) {
 	sched.Poison(v) // which also keeps it from the collector, so that runs repeat
-	if race.Enabled {
-		return
-	}
-	if clear(v.entries); v.self == nil {
+	apply(v.entries)
+	v.serial = serial
+	if v.self == nil {
 		v.self = new(weak.Make(v))
 	}
 	m.spare.Store(v.self)
 }
+
+// A user's package compiles this code, and can inline only the atomics that were inlined here too.
+var _ Map[int, int]

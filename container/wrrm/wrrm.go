@@ -2,9 +2,12 @@
 //
 // Readers use the current version, an ordinary map that never changes. They finish
 // in a bounded number of steps however busy the writers are, and ordinarily write
-// no shared cache line. A writer copies the whole version, so a write takes time in
-// proportion to the map's size; [Map.Update] makes many for the price of one. Hazard
-// pointers tell it when an old version is free to be the next copy, which spares the collector.
+// no shared cache line. A writer clones the whole version, so a write takes time in
+// proportion to the map's size; [Map.Update] makes many for the price of one.
+//
+// Hazard pointers tell a writer whether anyone still reads the version that it has replaced.
+// If not, it makes its change of one key there too. Until the next collection, that twin
+// spares the next writer its copy.
 //
 // Writers wait for no goroutine. On linux/amd64 they call membarrier(2), unless
 // LMCAS_SYSCALLS is 0, and a program's first write takes some milliseconds to
@@ -29,6 +32,7 @@ type Map[K comparable, V any] struct {
 	current atom.Pointer[version[K, V]]               // nil if empty
 	spare   atom.Pointer[weak.Pointer[version[K, V]]] // whoever swaps it out owns it
 	keepers atom.Int64                                // readers inside keep
+	serials atom.Uint64                               // the last that a version has taken
 }
 
 // New returns an empty map.
@@ -119,15 +123,21 @@ func (m *Map[K, V]) Update(f func(map[K]V)) {
 	if f == nil {
 		panic("wrrm: nil function passed to Update")
 	}
-	m.write(func(map[K]V) bool { return true }, f)
+	m.write(func(map[K]V) bool { return true }, edit[K, V]{apply: f})
 }
 
-func setting[K comparable, V any](key K, value V) func(map[K]V) {
-	return func(entries map[K]V) { entries[key] = value }
+// An edit is what a write does to its copy.
+type edit[K comparable, V any] struct {
+	apply   func(map[K]V)
+	repeats bool // it does the same to an equal map, and runs no user's code
 }
 
-func deleting[K comparable, V any](key K) func(map[K]V) {
-	return func(entries map[K]V) { delete(entries, key) }
+func setting[K comparable, V any](key K, value V) edit[K, V] {
+	return edit[K, V]{func(entries map[K]V) { entries[key] = value }, true}
+}
+
+func deleting[K comparable, V any](key K) edit[K, V] {
+	return edit[K, V]{func(entries map[K]V) { delete(entries, key) }, true}
 }
 
 func holding[K comparable, V any](key K, want V) func(map[K]V) bool {
@@ -138,38 +148,43 @@ func holding[K comparable, V any](key K, want V) func(map[K]V) bool {
 }
 
 // write replaces the map with an edited copy, if needed says so of it, and reports whether it did.
-func (m *Map[K, V]) write(needed func(map[K]V) bool, edit func(map[K]V)) bool {
+func (m *Map[K, V]) write(needed func(map[K]V) bool, e edit[K, V]) bool {
 	for backoff := (lmcas.Backoff{}); ; backoff.Wait() {
-		switch old, new, swapped := m.tryWrite(needed, edit); {
-		case new == nil:
+		old, serial, swapped := m.tryWrite(needed, e)
+		if serial == 0 {
 			return false
-		case !swapped:
-			m.recycle(new)
-		default:
-			if old != nil && m.unread(old) { // now that our own hazard has gone
-				m.recycle(old)
+		}
+		if swapped {
+			if old != nil && e.repeats && m.unread(old) { // now that our own hazard has gone
+				m.keepAsTwin(old, e.apply, serial)
 			}
 			return true
 		}
 	}
 }
 
-func (m *Map[K, V]) tryWrite(needed func(map[K]V) bool, edit func(map[K]V)) (old, new *version[K, V], swapped bool) {
+// tryWrite returns the serial number of its new version, or 0 if none is needed.
+func (m *Map[K, V]) tryWrite(needed func(map[K]V) bool, e edit[K, V]) (old *version[K, V], serial uint64, swapped bool) {
 	old, slot := m.read()
 	defer release(slot)
 	entries := old.view()
 	if !needed(entries) {
-		return nil, nil, false
+		return nil, 0, false
 	}
-	new = m.blank(len(entries) + 1)
-	maps.Copy(new.entries, entries)
-	edit(new.entries)
-	if new.peak = max(new.peak, len(entries), len(new.entries)); new.tooRoomy() {
+	new := m.copyOf(old)
+	e.apply(new.entries)
+	new.peak = max(new.peak, len(entries), len(new.entries))
+	if !e.repeats || new.doubts > 0 {
+		new.doubts++
+	}
+	if new.tooRoomy() {
 		edited := new.entries
-		new.entries, new.peak = make(map[K]V, len(edited)), len(edited)
-		maps.Copy(new.entries, edited)
+		new.entries, new.peak, new.doubts = make(map[K]V, len(edited)), len(edited), 0
+		maps.Copy(new.entries, edited) // a clone would be as roomy
 	}
-	return old, new, m.current.CompareAndSwap(old, new) // old is protected, so it has not come back
+	serial = m.serials.Add(1)
+	new.serial = serial
+	return old, serial, m.current.CompareAndSwap(old, new) // old is protected, so it has not come back
 }
 
 func (m *Map[K, V]) check() {

@@ -177,3 +177,65 @@ func TestManySmallMapsStaySmall(t *testing.T) {
 		runtime.KeepAlive(all)
 	}
 }
+
+// A write that finds a twin and one that clones must come to the same. The values are
+// large, which a Go map keeps behind pointers that no two versions may share.
+func TestTwinsAndClonesAgreeWithAGoMap(t *testing.T) {
+	type large [40]int
+	var m wrrm.Map[int, large]
+	want, random := map[int]large{}, rand.New(rand.NewPCG(1, 2))
+	change := func(i int) {
+		switch key := random.IntN(50); random.IntN(20) {
+		case 0:
+			m.Update(func(entries map[int]large) { entries[key] = large{i} })
+			want[key] = large{i}
+		case 1, 2, 3, 4, 5, 6:
+			m.Delete(key)
+			delete(want, key)
+		default:
+			m.Store(key, large{i})
+			want[key] = large{i}
+		}
+	}
+	for i := range 1000 {
+		if i%200 == 199 {
+			m.Clear()
+			clear(want)
+		}
+		change(i)
+		if i%5 == 0 { // a reader keeps its version from being a twin
+			before, seen := maps.Clone(want), map[int]large{}
+			for key, value := range m.All() {
+				if len(seen) == 0 {
+					change(-i)
+					change(-i)
+				}
+				seen[key] = value
+			}
+			if !maps.Equal(seen, before) {
+				t.Fatalf("step %d: a loop sees a later write", i)
+			}
+		}
+		if !maps.Equal(maps.Collect(m.All()), want) {
+			t.Fatalf("step %d: it differs from a Go map", i)
+		}
+	}
+}
+
+func TestRoomThatAnUpdateUsedIsSoonGivenBack(t *testing.T) {
+	var m wrrm.Map[int, int]
+	before := testutil.LiveBytes()
+	m.Update(func(entries map[int]int) {
+		for key := range 100_000 {
+			entries[key] = key
+		}
+		maps.DeleteFunc(entries, func(key, _ int) bool { return key >= 5 })
+	})
+	for value := range 20 {
+		m.Store(1, value)
+	}
+	if grown := testutil.LiveBytes() - before; grown > 100<<10 || m.Len() != 5 {
+		t.Errorf("%d keys take %d bytes", m.Len(), grown)
+	}
+	runtime.KeepAlive(&m)
+}

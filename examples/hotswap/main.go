@@ -90,7 +90,8 @@ func run(out io.Writer, readers int, duration time.Duration) error {
 					if x == nil {
 						return
 					}
-					if n++; !x.correct() {
+					n++
+					if !x.correct() {
 						wrong.Add(1)
 					}
 				})

@@ -17,7 +17,6 @@ import (
 	_ "sync/atomic" // see package atom
 
 	"github.com/lmcas/lmcas/internal/atom"
-	"github.com/lmcas/lmcas/internal/sched"
 )
 
 const (
@@ -87,14 +86,3 @@ func Decode(code uint64) uint64 {
 
 // Clear is for tests, after which no word that holds a code may be used.
 func Clear() { clear(table[:]) }
-
-// A scheduled run's values are few; Clear would cost more than the run.
-func init() {
-	sched.OnStart(func() {
-		for n := range uint32(8) {
-			for i := start(Colliding(n)); table[i].Load() != 0; i = (i + 1) % Size {
-				table[i].Store(0)
-			}
-		}
-	})
-}

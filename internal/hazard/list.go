@@ -51,7 +51,8 @@ func (b *Batch[V]) Pop() *Node[V] {
 //go:norace
 func (b *Batch[V]) Take(other *Batch[V]) {
 	if other.len > 0 {
-		if other.last.next = b.first; b.len == 0 {
+		other.last.next = b.first
+		if b.len == 0 {
 			b.last = other.last
 		}
 		b.first, b.len = other.first, b.len+other.len

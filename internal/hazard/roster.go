@@ -54,7 +54,8 @@ func (r *Roster[T]) Add() *Member[T] {
 	r.count.Add(1)
 	for {
 		head := r.head.Load()
-		if m.next.Store(head); r.head.CompareAndSwap(head, m) {
+		m.next.Store(head)
+		if r.head.CompareAndSwap(head, m) {
 			return m
 		}
 	}

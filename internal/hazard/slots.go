@@ -90,7 +90,8 @@ func Trap[T any](s *Slot, source *atom.Pointer[T]) *T {
 	p := source.Load()
 	if !s.address.CompareAndSwap(asked, uint64(AddressOf(p))) {
 		// That object has been in source or among the retired all along, and so alive.
-		if p = nil; s.Load() != Nothing {
+		p = nil
+		if s.Load() != Nothing {
 			p = (*T)(proc.Reveal(uint64(s.Load())))
 		}
 	}

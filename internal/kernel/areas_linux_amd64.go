@@ -4,7 +4,7 @@ package kernel
 
 import (
 	"errors"
-	"runtime"
+	"sync/atomic"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -12,29 +12,40 @@ import (
 	"github.com/lmcas/lmcas/internal/proc"
 )
 
-// A thread tells the kernel of its sections through its area, of which it can
-// register only one. With cgo that is glibc's; without, it is ours (threads_linux_amd64.go).
+// An area is the start of a struct rseq, through which a thread tells the kernel of its
+// sections. A thread can register only one. With cgo that is the C library's
+// (libc_linux_amd64.go); without, it is ours (threads_linux_amd64.go).
+type area struct {
+	_          uint32
+	cpu        atomic.Int32 // negative once the kernel has unregistered it
+	descriptor atomic.Uintptr
+	flags      atomic.Uint32
+}
 
-const areaSize = 32 // the original, and its alignment
+const (
+	areaSize  = 32    // the original, and its alignment
+	noRestart = 0b111 // flags that keep a section going, before Linux 6.0
+)
 
-// glibcArea is the offset of glibc's area from every thread's FS base. It is set
-// before the state is On.
-var glibcArea uintptr
+func areaAt(address uintptr) *area { return (*area)(proc.Reveal(uint64(address))) }
+
+var (
+	errNoArea  = errors.New("no restartable-sequence area")
+	errRefused = errors.New("a system call was refused")
+)
 
 func findAreas() (err error) {
 	if proc.Cgo {
-		glibcArea, err = findGlibcArea()
+		libc, err = findLibcArea()
 	} else {
-		_, err = thread()
+		_, err = ownThread()
 	}
 	return err
 }
 
-func thread() (Thread, error) {
+func thread(descriptor *uintptr) (Thread, error) {
 	if proc.Cgo {
-		// No pointer is kept: the area is unmapped with its thread. If glibc could
-		// not register it, its CPU is negative, and the assembly sees that.
-		return Thread{area: glibcArea}, nil
+		return libcThread(descriptor)
 	}
 	return ownThread()
 }
@@ -51,39 +62,53 @@ func fsBase() (base uintptr) {
 	return base
 }
 
-var errNoArea = errors.New("no restartable-sequence area")
+// hasArea returns nil if the calling thread has registered any area, and errNoArea if not.
+func hasArea() error {
+	const inKernel = 1<<64 - 1<<12 // so it cannot be registered
+	switch rseq(inKernel, areaSize) {
+	case unix.EINVAL:
+		return nil
+	case unix.EFAULT:
+		return errNoArea
+	}
+	return errRefused
+}
 
-// findGlibcArea asks to register each candidate. On a thread that has an area, the
-// kernel answers EBUSY for that address and length, and EINVAL for any other.
-//
-// If the C library registers nothing, nor do we: C's threads come and go unseen.
-func findGlibcArea() (offset uintptr, err error) {
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
-	// On a thread with no area, a guess would register memory that is not ours. This
-	// address cannot be registered, and gives EFAULT there.
-	const inKernel = 1<<64 - 1<<12
+// isRegistered asks to register an area again. The kernel answers EBUSY only for the
+// thread's own address, length and signature. It must follow hasArea: on a thread
+// with none, it would register memory that may not be ours.
+func isRegistered(address, length uintptr) bool { return rseq(address, length) == unix.EBUSY }
+
+// confirm returns nil if the kernel ends the sections that the calling thread names in
+// that area, and errNoArea if it does not. The caller stays on its thread.
+func confirm(address, length uintptr) error {
+	if err := hasArea(); err != nil {
+		return err
+	}
+	if !isRegistered(address, length) || areaAt(address).flags.Load()&noRestart != 0 {
+		return errNoArea
+	}
+	return nil
+}
+
+func (t Thread) rearm() error {
 	base := fsBase()
-	if base == 0 || rseq(inKernel, areaSize) != unix.EINVAL {
-		return 0, errNoArea
+	if base == 0 {
+		return errRefused
 	}
-	lengths := []uintptr{areaSize}
-	const featureSize = 27      // AT_RSEQ_FEATURE_SIZE
-	auxiliary, _ := unix.Auxv() // without it, the one length is tried
-	for _, entry := range auxiliary {
-		if entry[0] == featureSize && entry[1] > areaSize {
-			lengths = append(lengths, entry[1], (entry[1]+areaSize-1)&^(areaSize-1))
-		}
+	return areaAt(base + t.area).interruptSelf()
+}
+
+// interruptSelf is for the pinned thread whose area a is. If that has left the CPU
+// meanwhile, the move has done as much.
+func (a *area) interruptSelf() error {
+	return insist(pinnedMembarrier, interrupt, oneCPU, uintptr(a.cpu.Load()))
+}
+
+// pinnedMembarrier keeps the processor, as a pinned goroutine must.
+func pinnedMembarrier(command, flags, cpu uintptr) error {
+	if _, _, errno := unix.RawSyscall(unix.SYS_MEMBARRIER, command, flags, cpu); errno != 0 {
+		return errno
 	}
-	// Up to glibc 2.40 it is in the thread's descriptor, above the base. Later it is
-	// below, beyond the program's thread-local variables.
-	const above, below = 1 << 13, 1 << 20
-	for area := base&^(areaSize-1) + above; area > base-below; area -= areaSize {
-		for _, length := range lengths {
-			if rseq(area, length) == unix.EBUSY {
-				return area - base, nil
-			}
-		}
-	}
-	return 0, errNoArea
+	return nil
 }

@@ -6,4 +6,6 @@ import "errors"
 
 func findAreas() error { return errors.ErrUnsupported }
 
-func thread() (Thread, error) { return Thread{}, errors.ErrUnsupported }
+func thread(*uintptr) (Thread, error) { return Thread{}, errors.ErrUnsupported }
+
+func (Thread) rearm() error { return errors.ErrUnsupported }

@@ -7,6 +7,7 @@ package kernel
 import (
 	"errors"
 	"os"
+	"runtime"
 
 	"github.com/lmcas/lmcas/internal/atom"
 	"github.com/lmcas/lmcas/internal/sched"
@@ -24,9 +25,13 @@ const (
 
 	// oneCPU is the flag that aims interrupt: MEMBARRIER_CMD_FLAG_CPU.
 	oneCPU = 1
+
+	// noSuchFlag makes any command invalid.
+	noSuchFlag = 1 << 30
 )
 
 var (
+	errPretended     = errors.New("membarrier reports success for a call that is invalid")
 	errForbidden     = errors.New("LMCAS_SYSCALLS is 0")
 	forbiddenAtStart = forbidden()
 )
@@ -57,26 +62,42 @@ func PrepareFences() error {
 	if err := membarrier(fence<<1, 0, 0); err != nil {
 		return err
 	}
-	return membarrier(fence, 0, 0)
+	return barrier(fence, 0, 0)
 }
 
 // Fence returns nil once every thread has executed a full fence. The caller is not pinned.
 func Fence() error {
-	if !sched.Active() {
-		return insist(fence, 0, 0)
-	} else if !sched.Fence() {
-		return errors.ErrUnsupported
+	if sched.Active() {
+		if !sched.Fence() {
+			return errors.ErrUnsupported
+		}
+		return nil
 	}
-	return nil
+	if barrier(fence, 0, 0) == nil {
+		return nil
+	}
+	// A checkpoint may have been restored without the registration, which is all that a fence needs.
+	_ = membarrier(fence<<1, 0, 0) // if that matters, the next call says so
+	return barrier(fence, 0, 0)
 }
 
-// insist does not take the first no. The kernel may be short of memory, or a
-// checkpoint may have been restored without its registration.
-func insist(command, flags, cpu uintptr) error {
-	err := membarrier(command, flags, cpu)
-	for tries := 0; err != nil && tries < 3; tries++ {
-		_ = membarrier(command<<1, 0, 0) // if that matters, the next call says so
-		err = membarrier(command, flags, cpu)
+// barrier is insist for a caller that is not pinned.
+func barrier(command, flags, cpu uintptr) error {
+	runtime.LockOSThread() // each thread may have its own filter
+	defer runtime.UnlockOSThread()
+	return insist(membarrier, command, flags, cpu)
+}
+
+// insist sends a barrier by call, from one thread. It outlasts a brief shortage of
+// memory, and does not take a filter's yes for the kernel's.
+func insist(call func(command, flags, cpu uintptr) error, command, flags, cpu uintptr) error {
+	err := call(command, flags, cpu)
+	for tries := 0; err == errNoMemory && tries < 3; tries++ {
+		err = call(command, flags, cpu)
+	}
+	// Afterwards, because a filter can come at any time, but never goes.
+	if err == nil && call(command, noSuchFlag, cpu) != errInvalid {
+		return errPretended
 	}
 	return err
 }

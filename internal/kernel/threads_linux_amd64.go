@@ -3,6 +3,7 @@
 package kernel
 
 import (
+	"runtime"
 	"sync/atomic"
 	"unsafe"
 
@@ -17,7 +18,7 @@ import (
 // A registration is one thread's area. The kernel writes there until the thread
 // has ended, so until then it stays in the table.
 type registration struct {
-	Thread // whose slot keeps the runtime's record, and so base, from being reused
+	Thread // whose expected keeps the runtime's record, and so base, from being reused
 	base   uintptr
 	id     int
 	memory *[3 * areaSize]byte // holds an aligned area that shares little of its cache line
@@ -43,7 +44,7 @@ func ownThread() (t Thread, err error) {
 		id := proc.Enter() // which keeps us on one thread
 		t, err = lookUpOrRegister(fresh)
 		id.Leave()
-		if t.slot != nil || err != nil {
+		if t.expected != nil || err != nil {
 			break
 		}
 		fresh = &list{registration: &registration{memory: new([3 * areaSize]byte)}}
@@ -58,44 +59,60 @@ func ownThread() (t Thread, err error) {
 func lookUpOrRegister(fresh *list) (Thread, error) {
 	base := fsBase()
 	if base == 0 {
-		return Thread{}, errNoArea
+		return Thread{}, errRefused
 	}
 	head := bucket(base)
 	for at := head.Load(); at != nil; at = at.next {
 		if at.base == base {
-			return at.Thread, nil
+			return at.Thread, at.confirm()
 		}
 	}
 	if fresh == nil {
 		return Thread{}, nil
 	}
-	slot := (*uintptr)(proc.Reveal(uint64(base - 8)))
-	area := (uintptr(unsafe.Pointer(fresh.memory)) + 2*areaSize - 1) &^ (2*areaSize - 1)
-	cpu := (*int32)(unsafe.Add(unsafe.Pointer(fresh.memory), area-uintptr(unsafe.Pointer(fresh.memory))+4))
-	*cpu = -1
-	if *slot != proc.Goroutine() {
+	slot := base - 8
+	running := (*uintptr)(proc.Reveal(uint64(slot)))
+	address := (uintptr(unsafe.Pointer(fresh.memory)) + 2*areaSize - 1) &^ (2*areaSize - 1)
+	areaAt(address).cpu.Store(-1)
+	if *running != proc.Goroutine() {
 		return Thread{}, errNoArea
 	}
 	// The loader of a position-independent program registers an area on the first thread.
 	// Ours then keeps its negative CPU, and only that thread goes without sections.
-	errno := rseq(area, areaSize)
+	errno := rseq(address, areaSize)
 	loaded := errno == unix.EINVAL && unix.Gettid() == unix.Getpid()
 	if errno != 0 && !loaded {
 		return Thread{}, errNoArea
 	}
-	fresh.Thread, fresh.base, fresh.id = Thread{slot, area - base}, base, unix.Gettid()
+	fresh.Thread = Thread{expected: running, proof: slot - base, area: address - base}
+	fresh.base, fresh.id = base, unix.Gettid()
 	for fresh.next = head.Load(); !head.CompareAndSwap(fresh.next, fresh); {
 		fresh.next = head.Load()
 	}
-	if atomic.LoadInt32(cpu) < 0 && !loaded { // a filter or an emulator said yes, and did nothing
-		return Thread{}, errNoArea
+	if loaded {
+		return fresh.Thread, nil
 	}
-	return fresh.Thread, nil
+	if err := confirm(address, areaSize); err != nil {
+		return Thread{}, err
+	}
+	return fresh.Thread, areaAt(address).interruptSelf() // see Rearm
+}
+
+// confirm returns nil unless the calling thread, whose registration r is, would take
+// sections that the kernel does not know of.
+func (r *registration) confirm() error {
+	address := r.base + r.area
+	if areaAt(address).cpu.Load() < 0 {
+		return nil
+	}
+	return confirm(address, areaSize)
 }
 
 // sweep drops the threads that the kernel no longer knows. If it loses a race, the
 // winner sweeps.
 func sweep(head *atomic.Pointer[list]) {
+	runtime.LockOSThread() // each thread may have its own filter
+	defer runtime.UnlockOSThread()
 	all, process := head.Load(), unix.Getpid()
 	var living *list
 	for at := all; at != nil; at = at.next {
@@ -103,5 +120,8 @@ func sweep(head *atomic.Pointer[list]) {
 			living = &list{at.registration, living}
 		}
 	}
-	head.CompareAndSwap(all, living)
+	// A filter that denies this thread too would have us free areas that the kernel writes.
+	if unix.Tgkill(process, unix.Gettid(), 0) == nil {
+		head.CompareAndSwap(all, living)
+	}
 }

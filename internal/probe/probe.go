@@ -1,4 +1,6 @@
-// Package probe lets the whole-library tests see the engine's private state.
+//go:build lmcas_sched
+
+// Package probe lets the schedule search see the engine's private state.
 // Package lmcas sets it when it starts.
 package probe
 

@@ -34,10 +34,6 @@ var (
 	hints sync.Pool
 )
 
-func init() {
-	sched.OnStart(func() { clear(claims[:sched.MostThreads]) })
-}
-
 // useHints is false where a test needs the same id each time: a pool forgets
 // differently in each replay, and under -race forgets at random.
 func useHints() bool { return !race.Enabled && !sched.Active() }

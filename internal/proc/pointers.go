@@ -14,7 +14,21 @@ func Hide[T any](p *T) uint64 { return uint64(uintptr(unsafe.Pointer(p))) }
 // pointer to the integer would allocate under -asan and -d=checkptr=2.
 //
 //go:nocheckptr
-func Reveal(bits uint64) unsafe.Pointer { return unsafe.Add(nil, bits) }
+func Reveal(bits uint64) unsafe.Pointer {
+	if bits == 0 { // the compiler takes any sum for other than nil
+		return nil
+	}
+	return unsafe.Add(origin, bits)
+}
+
+// origin is nil, which the compiler must not know. It takes an offset from nil for the
+// address of a global, and stores that without telling the collector.
+var origin unsafe.Pointer
+
+// Nowhere is Reveal for a number that is outside the address space, or is 0.
+//
+//go:nocheckptr
+func Nowhere(bits uint64) unsafe.Pointer { return unsafe.Add(nil, bits) }
 
 // Escape makes the compiler put *p on the heap, and costs nothing where it is never reached.
 func Escape[T any](p *T) {
@@ -27,3 +41,14 @@ var sink struct {
 	open    bool // never
 	pointer unsafe.Pointer
 }
+
+// NoEscape returns p, and hides that from the compiler, so that *p can stay on the stack. Whoever
+// gets the result must not keep it.
+//
+// The stack must not move while p is an integer. So this makes no call, and does not inline.
+//
+//go:noinline
+//go:nosplit
+//go:norace
+//go:nocheckptr
+func NoEscape(p unsafe.Pointer) unsafe.Pointer { return unsafe.Add(origin, uintptr(p)) }

@@ -16,7 +16,8 @@ import (
 // If one of these fails on a new Go release, the library must not be used with it.
 
 func grow(depth int) {
-	if room := [1 << 10]byte{}; depth > 0 {
+	room := [1 << 10]byte{}
+	if depth > 0 {
 		grow(depth - 1 + int(room[depth%len(room)]))
 	}
 }
@@ -51,7 +52,8 @@ func TestValuesKeepBothPointersAlive(t *testing.T) {
 		return p
 	}
 	values := new(proc.Pointers(track(), track()))
-	if testutil.LiveBytes(); freed.Load() != 0 {
+	testutil.LiveBytes()
+	if freed.Load() != 0 {
 		t.Error("one was collected")
 	}
 	runtime.KeepAlive(values)
@@ -68,7 +70,8 @@ func TestRevealedPointersSurviveTheCollector(t *testing.T) {
 	var hidden []uint64
 	for id := range 100_000 {
 		o := &object{id: id}
-		if o.self = o; id%100 == 0 {
+		o.self = o
+		if id%100 == 0 {
 			kept, hidden = append(kept, o), append(hidden, proc.Hide(o))
 		}
 	}
@@ -139,5 +142,16 @@ func TestBubblesAreKnownAndTheClockIgnoresThem(t *testing.T) {
 	})
 	if proc.InBubble() {
 		t.Error("outside counts as a bubble")
+	}
+}
+
+//go:noinline
+func revealsNil(bits uint64) (revealed, nowhere bool) {
+	return proc.Reveal(bits) == nil, proc.Nowhere(bits) == nil
+}
+
+func TestHiddenNilIsNilAgain(t *testing.T) {
+	if revealed, nowhere := revealsNil(0); !revealed || !nowhere {
+		t.Errorf("Reveal gives nil: %v; Nowhere: %v", revealed, nowhere)
 	}
 }

@@ -73,7 +73,8 @@ func (t *Table[T]) Add(id ID, entry *T) (added bool) {
 		for i := len(entries) - 1; i >= 0; i-- { // not copy: see package race
 			grown[i] = entries[i]
 		}
-		if grown[id] = entry; t.entries.CompareAndSwap(old, &grown) {
+		grown[id] = entry
+		if t.entries.CompareAndSwap(old, &grown) {
 			return true
 		}
 	}

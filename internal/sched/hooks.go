@@ -40,7 +40,8 @@ func (r *Run) point(op Op, address unsafe.Pointer) {
 	if r.choose == nil || r.pick() != t {
 		t.pause(struct{}{})
 	}
-	if t.steps++; op != Load {
+	t.steps++
+	if op != Load {
 		r.drain(t)
 	}
 	if r.Tracing {

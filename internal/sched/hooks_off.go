@@ -8,24 +8,19 @@ import "unsafe"
 
 const Enabled, One = false, 0
 
-func OnStart(func())                         {}
-func Restartable() (uint32, bool)            { return 0, false }
-func BeginSection() uint32                   { return 0 }
-func SectionStep[T any](Op, *T, func()) bool { return false }
-func EndSection()                            {}
-func Interrupt(uint32) bool                  { return false }
-func HasFences() bool                        { return false }
-func Buffer[T any](*T, func())               {}
-func Fence() bool                            { return false }
-func SetTimer(func())                        {}
-func Active() bool                           { return false }
-func Point[T any](Op, *T)                    {}
-func Block(func() bool)                      {}
-func Pin() int                               { return 0 }
-func Unpin()                                 {}
-func Rank(address unsafe.Pointer) uintptr    { return uintptr(address) }
-func BeginUse[T any](*T)                     {}
-func EndUse[T any](*T)                       {}
-func Recycle[T any](*T)                      {}
-func Poison[T any](*T)                       {}
-func Unpoison[T any](*T)                     {}
+func Interrupt(uint32) bool               { return false }
+func HasFences() bool                     { return false }
+func Buffer[T any](*T, func())            {}
+func Fence() bool                         { return false }
+func SetTimer(func())                     {}
+func Active() bool                        { return false }
+func Point[T any](Op, *T)                 {}
+func Block(func() bool)                   {}
+func Pin() int                            { return 0 }
+func Unpin()                              {}
+func Rank(address unsafe.Pointer) uintptr { return uintptr(address) }
+func BeginUse[T any](*T)                  {}
+func EndUse[T any](*T)                    {}
+func Recycle[T any](*T)                   {}
+func Poison[T any](*T)                    {}
+func Unpoison[T any](*T)                  {}

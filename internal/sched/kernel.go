@@ -25,7 +25,8 @@ func Restartable() (cpu uint32, ok bool) {
 // BeginSection returns the CPU that the thread is now on.
 func BeginSection() (cpu uint32) {
 	t := active.current
-	if t.inSection = true; active.Kernel.Migrates {
+	t.inSection = true
+	if active.Kernel.Migrates {
 		t.cpu += MostThreads
 	}
 	return t.cpu
@@ -98,7 +99,8 @@ func SetTimer(f func()) { active.timers = append(active.timers, f) }
 
 // RingTimer is a step that runs the oldest timer, and reports whether there was one.
 func RingTimer() bool {
-	if Point(Load, &active.timers); len(active.timers) == 0 {
+	Point(Load, &active.timers)
+	if len(active.timers) == 0 {
 		return false
 	}
 	f := active.timers[0]

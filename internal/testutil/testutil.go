@@ -92,7 +92,8 @@ func Meanwhile(t testing.TB, f func()) (stop func()) {
 	var wg sync.WaitGroup
 	wg.Go(func() {
 		for i := 0; !stopped.Load(); i++ {
-			if f(); runtime.GOARCH == "wasm" && i%16 == 0 {
+			f()
+			if runtime.GOARCH == "wasm" && i%16 == 0 {
 				time.Sleep(time.Microsecond) // wasm has no preemption, and fires timers only when idle
 			}
 		}
@@ -172,7 +173,8 @@ func ShedsDownTo(t testing.TB, most int64, small func()) {
 		small()
 		runtime.GC()
 	}
-	if runtime.ReadMemStats(&stats); int64(stats.HeapAlloc) > most+1<<20 {
+	runtime.ReadMemStats(&stats)
+	if int64(stats.HeapAlloc) > most+1<<20 {
 		t.Errorf("%d KiB too many survive", (int64(stats.HeapAlloc)-most)>>10)
 	}
 }

@@ -39,7 +39,8 @@ func (b *Backoff) spin() {
 // Until watches for at most so many pauses, and reports whether done came true.
 func Until(pauses int, done func() bool) bool {
 	for range pauses {
-		if machine.Pause(1); done() {
+		machine.Pause(1)
+		if done() {
 			return true
 		}
 	}

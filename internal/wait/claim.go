@@ -65,7 +65,8 @@ func remaining(then, time int64) int64 {
 // napUntil waits for done, or the deadline.
 func napUntil(deadline func() int64, done func() bool) {
 	for naps := 0; naps < mostNaps && !done() && remaining(deadline(), now()) > 0; naps++ {
-		if machine.Pause(napPauses); naps >= patientNaps {
+		machine.Pause(napPauses)
+		if naps >= patientNaps {
 			runtime.Gosched() // the claimant may need this processor
 		}
 	}
@@ -151,7 +152,8 @@ func StandBack(own *Claim, words Words) (waited bool) {
 			start := c.start.Load()
 			gone := func() bool { return board.claims[i].Load() != c || c.start.Load() != start }
 			napUntil(func() int64 { return min(c.until.Load(), limit) }, gone)
-			if waited = true; !gone() && remaining(c.until.Load(), now()) == 0 {
+			waited = true
+			if !gone() && remaining(c.until.Load(), now()) == 0 {
 				c.remove(i)
 			}
 		}

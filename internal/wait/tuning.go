@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/lmcas/lmcas/internal/proc"
+	"github.com/lmcas/lmcas/internal/race"
 )
 
 // These count pauses, which take 10 to 40 ns on current processors.
@@ -17,8 +18,9 @@ const (
 	// BarrierPatience is added if helping would take a barrier, which costs about as much.
 	BarrierPatience = 128
 
-	// WordPatience is a capture's time for each of its words: one cache miss.
-	WordPatience = 16
+	// WordPatience is an operation's time for each of its words: one cache miss. If it is too
+	// short, running owners are helped, and each helper that is then parked holds up a group.
+	WordPatience = 16 * race.Slowdown
 
 	// A loser stays away for some microseconds, long enough for the winner to
 	// repay the cache misses that the next meeting will cost them both.
@@ -38,6 +40,10 @@ const (
 	// chanceWins is how many calls in a row must succeed for the next loss to
 	// be retried at once.
 	chanceWins = 8
+
+	// A streak is long when it has more losses than a Backoff lets pass, each within streakGap of the last.
+	longStreak = quickRetries + 2
+	streakGap  = int64(3 * time.Microsecond)
 
 	// A call starves when it has lost manyLosses times, or fewLosses over starvingTime.
 	fewLosses, manyLosses = 3, 6

@@ -20,6 +20,7 @@ const (
 	turnBackoff     = 0
 
 	quickRetries           = 1
+	longStreak, streakGap  = 1, 0
 	chanceWins             = 1
 	fewLosses, manyLosses  = 2, 2
 	starvingTime           = 0

@@ -84,7 +84,8 @@ func (t *Turn) Lost(words Words) {
 	if t.losses == 1 { // the more cache lines change hands, the longer a turn must be to repay that
 		t.backoff.pauses = uint32(min(turnBackoff/2*(1+words.Len/8), maxBackoff/2))
 	}
-	switch t.wins = 0; {
+	t.wins = 0
+	switch {
 	case starving:
 		t.starve(words)
 	case !chance:
@@ -118,7 +119,8 @@ func (t *Turn) starve(words Words) {
 	// claim, so wait no longer than this call has taken already.
 	time := now()
 	limit := time + min(time-t.since, longestRest)
-	if napUntil(func() int64 { return min(board.rested.Load(), limit) }, never); now() == time {
+	napUntil(func() int64 { return min(board.rested.Load(), limit) }, never)
+	if now() == time {
 		board.rested.Store(time) // the clock stands still, as a bubble's does under purego
 	}
 	if t.posted = t.claim.post(min(max(2*t.longest, shortestClaim), longestWait)); t.posted {
@@ -170,11 +172,13 @@ func (t *Turn) Watch(run func(), hasRead func(address uint64) bool) (spoiled boo
 // Sleeping comes before a call sleeps until one of the words is written. If it has
 // been woken in vain too often, Sleeping returns a claim for its waker to post.
 func (t *Turn) Sleeping(words Words) *Claim {
-	if t.withdraw(); t.chosen && t.losses == 0 { // it went first and found nothing, so it goes to the back
+	t.withdraw()
+	if t.chosen && t.losses == 0 { // it went first and found nothing, so it goes to the back
 		t.reset()
 	}
 	starving := t.count(&t.sleeps)
-	if t.losses = 0; !starving {
+	t.losses = 0
+	if !starving {
 		return nil
 	}
 	t.cover(words)

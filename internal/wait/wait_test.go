@@ -15,7 +15,8 @@ func words(addresses ...uint64) Words {
 
 func TestBackoffGrowsToALimit(t *testing.T) {
 	var b Backoff
-	if b.Wait(); b.pauses != minBackoff {
+	b.Wait()
+	if b.pauses != minBackoff {
 		t.Errorf("at first: %d pauses", b.pauses)
 	}
 	for range 40 {
@@ -40,7 +41,8 @@ func TestAddressesHoldWhatIsAddedAndLittleElse(t *testing.T) {
 				wrong++
 			}
 		}
-		if a.empty(); wrong > c.mostWrong || a.has(1<<40) {
+		a.empty()
+		if wrong > c.mostWrong || a.has(1<<40) {
 			t.Errorf("with %d addresses, %d strangers in 10,000 seem to be there", c.n, wrong)
 		}
 	}
@@ -76,7 +78,8 @@ func TestWritersStandBackOnlyForAnOlderClaimOnTheirWords(t *testing.T) {
 func TestOneLossByChanceMakesNoClaim(t *testing.T) {
 	var turn Turn
 	for range 10 * manyLosses {
-		if turn.Lost(words(8)); !Quiet() {
+		turn.Lost(words(8))
+		if !Quiet() {
 			t.Fatal("losses in different calls made a claim")
 		}
 		turn.End()
@@ -87,11 +90,29 @@ func TestClaimPutsOffTheNext(t *testing.T) {
 	turn := claiming(t, words(8))
 	turn.claim.start.Add(-longestWait) // as if it had been up for that long
 	before := now()
-	if turn.End(); board.rested.Load() < before+longestWait {
+	turn.End()
+	if board.rested.Load() < before+longestWait {
 		t.Error("the board does not rest")
 	}
 	if new(Claim).post(shortestClaim) && now() < board.rested.Load() {
 		t.Error("a claim went up during the rest")
+	}
+	board = boardType{}
+}
+
+func TestSleepersClaimCoversItsWakingAndItsRun(t *testing.T) {
+	for run, want := range map[int64]int64{
+		0:               sleepersClaim,
+		longestWait / 4: sleepersClaim + longestWait/2,
+		longestWait:     longestWait,
+	} {
+		board = boardType{}
+		c := new(Claim)
+		c.run.Store(run)
+		c.PostForSleeper()
+		if got := c.until.Load() - c.start.Load(); got != want {
+			t.Errorf("after a run of %d ns the claim lasts %d, want %d", run, got, want)
+		}
 	}
 	board = boardType{}
 }
@@ -116,4 +137,32 @@ func TestWaitEndsInABubble(t *testing.T) {
 		time.Sleep(2 * time.Second)
 	})
 	board = boardType{}
+}
+
+func TestOnlyLossesInQuickSuccessionMakeALongStreak(t *testing.T) {
+	for name, c := range map[string]struct {
+		gap  func(loss int) int64
+		want int
+	}{
+		"a bare loop": {func(int) int64 { return streakGap }, 3},
+		"rare losses": {func(int) int64 { return streakGap + 1 }, 0},
+		"a loop with a Backoff": {func(loss int) int64 {
+			if loss%(quickRetries+1) == 0 {
+				return 2 * streakGap
+			}
+			return 0
+		}, 0},
+	} {
+		var s streak
+		long, time := 0, int64(0)
+		for loss := range 3 * longStreak {
+			time += c.gap(loss)
+			if s.add(time) {
+				long++
+			}
+		}
+		if long != c.want {
+			t.Errorf("%s: %d long streaks, not %d", name, long, c.want)
+		}
+	}
 }

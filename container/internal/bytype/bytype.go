@@ -5,13 +5,9 @@ import (
 	"maps"
 	"reflect"
 	"sync/atomic"
-
-	"github.com/lmcas/lmcas/internal/sched"
 )
 
 var all atomic.Pointer[map[reflect.Type]any] // replaced, never changed
-
-func init() { sched.OnStart(func() { all.Store(nil) }) }
 
 // A Ref finds the program's one T, which starts as zero, and remembers where it is.
 // The zero value is ready.

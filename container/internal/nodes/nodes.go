@@ -93,7 +93,8 @@ func (p *Pool[V]) Get() *Node[V] {
 	if n != nil {
 		l.free = n.Next
 	}
-	if Leave(id); n == nil {
+	Leave(id)
+	if n == nil {
 		return p.refill()
 	}
 	sched.Unpoison(n)
@@ -173,20 +174,26 @@ func (p *Pool[V]) scan(l *Local[V], id proc.ID, size uintptr) {
 	var free, held, lastHeld *Node[V]
 	for retired != nil {
 		n := retired
-		if retired = n.Next; !protected.Has(hazard.AddressOf(n)) {
+		retired = n.Next
+		if !protected.Has(hazard.AddressOf(n)) {
 			sched.Poison(n)
 			n.Next, free = free, n
-		} else if n.Next, held = held, n; lastHeld == nil {
-			lastHeld = n
+		} else {
+			n.Next, held = held, n
+			if lastHeld == nil {
+				lastHeld = n
+			}
 		}
 	}
 	protected.Empty()
 
 	l, id = p.Enter()
-	if l.protected = protected; held != nil {
+	l.protected = protected
+	if held != nil {
 		lastHeld.Next, l.retired = l.retired, held
 	}
-	if id.Leave(); size > chainBytes { // too large to keep for good
+	id.Leave()
+	if size > chainBytes { // too large to keep for good
 		p.shared.Get().overflow.put(free)
 	} else {
 		p.keep(free)
