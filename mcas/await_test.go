@@ -60,7 +60,8 @@ func TestAwaitWakesOnlyTheLongestSleeperThatAccepts(t *testing.T) {
 		if runs.Load() != 1+2*100 {
 			t.Errorf("%d runs", runs.Load())
 		}
-		if permits.Store(1001); <-greedy != nil {
+		permits.Store(1001)
+		if <-greedy != nil {
 			t.Error("did not commit")
 		}
 		requireNoWaiters(t, permits)
@@ -88,7 +89,8 @@ func TestWokenSleeperPassesOnWhatItDoesNotTake(t *testing.T) {
 				return after(tx)
 			})
 			second := start(ctx, acquire(permits, new(atomic.Int64)))
-			if permits.Store(1); len(finished([]<-chan error{second})) != 1 {
+			permits.Store(1)
+			if len(finished([]<-chan error{second})) != 1 {
 				t.Errorf("the first %s, and the second still sleeps", name)
 			}
 			cancel()
@@ -106,7 +108,8 @@ func TestSleeperThatIsCancelledAsItIsWokenPassesItOn(t *testing.T) {
 		first := start(ctx, acquire(permits, new(atomic.Int64)))
 		second := start(t.Context(), acquire(permits, new(atomic.Int64)))
 		cancel()
-		if permits.Store(1); !errors.Is(<-first, context.Canceled) || <-second != nil {
+		permits.Store(1)
+		if !errors.Is(<-first, context.Canceled) || <-second != nil {
 			t.Error("want the first cancelled, and the second served")
 		}
 	})
@@ -163,7 +166,8 @@ func TestPredicateThatPanicsDoesSoInTheSleeper(t *testing.T) {
 			_, err := v.Await(tx, func(n int) bool { return 1/(n-1) > 5 })
 			return err
 		})
-		if v.Store(1); (<-result).Error() != "panic: runtime error: integer divide by zero" {
+		v.Store(1)
+		if (<-result).Error() != "panic: runtime error: integer divide by zero" {
 			t.Error("the sleeper did not meet the panic")
 		}
 	})
@@ -179,7 +183,8 @@ func TestPermitsAreNeitherLostNorOverdrawn(t *testing.T) {
 		for range 3 {
 			impatient, cancel := context.WithTimeout(ctx, time.Duration(random.IntN(200))*time.Microsecond)
 			err := AtomicallyContext(impatient, acquire(permits, &runs))
-			if cancel(); err != nil {
+			cancel()
+			if err != nil {
 				err = AtomicallyContext(ctx, acquire(permits, &runs))
 			}
 			if err != nil || held.Add(1) > 4 {
@@ -197,33 +202,6 @@ func TestPermitsAreNeitherLostNorOverdrawn(t *testing.T) {
 	requireNoWaiters(t, permits)
 }
 
-func TestQueueKeepsTicketOrderAndStaysShallow(t *testing.T) {
-	var q *queue
-	all, random := make([]*sleeper, 5000), rand.New(rand.NewPCG(1, 2))
-	for _, i := range random.Perm(len(all)) {
-		all[i] = &sleeper{ticket: uint64(i + 1)}
-		q = q.with(all[i], nil)
-	}
-	for _, i := range random.Perm(len(all))[:2000] {
-		q, all[i] = q.without(all[i]), nil
-	}
-	var got []*sleeper
-	q.each(func(at *queue) bool { got = append(got, at.sleeper); return true })
-	var depth func(*queue) int
-	depth = func(q *queue) int {
-		if q == nil {
-			return 0
-		}
-		return 1 + max(depth(q.older), depth(q.newer))
-	}
-	if !slices.Equal(got, slices.DeleteFunc(all, func(s *sleeper) bool { return s == nil })) || depth(q) > 40 {
-		t.Errorf("%d sleepers, at depth %d, or out of order", len(got), depth(q))
-	}
-	if q.without(&sleeper{ticket: 77}) != q {
-		t.Error("removing a stranger copied the queue")
-	}
-}
-
 func TestSleeperThatLosesWakesTheNext(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		latch, hot := NewVar(0), NewVar(0)
@@ -232,14 +210,16 @@ func TestSleeperThatLosesWakesTheNext(t *testing.T) {
 			if _, err := latch.Await(tx, positive); err != nil {
 				return err
 			}
-			if hot.Set(tx, hot.Get(tx)); tx.Attempt() == 2 {
+			hot.Set(tx, hot.Get(tx))
+			if tx.Attempt() == 2 {
 				hot.Store(1)
 				return nil
 			}
 			return <-second
 		})
 		second = start(t.Context(), func(tx *Tx) error { _, err := latch.Await(tx, positive); return err })
-		if latch.Store(1); <-first != nil {
+		latch.Store(1)
+		if <-first != nil {
 			t.Error("did not commit")
 		}
 	})
@@ -256,7 +236,8 @@ func TestPredicatesThatPanicOnlyElsewhereComeToRest(t *testing.T) {
 			})
 		}
 		v.Store(1)
-		if synctest.Wait(); calls.Load() > 1000 {
+		synctest.Wait()
+		if calls.Load() > 1000 {
 			t.Error("the sleepers keep waking each other")
 		}
 	})

@@ -11,12 +11,15 @@
 //		return nil
 //	})
 //
+// [Var.Update] changes one variable without a transaction, and [View] reads any
+// number at one instant while writers go on.
+//
 // # Guarantees
 //
-// Transactions, Load and Store are linearizable. A body never sees a state that
-// did not exist, even in a run that is then discarded. Each commit is one
-// lmcas.CompareAndSwap, so it is lock-free: some transaction always finishes. Only
-// waking a sleeper takes a lock, a channel's, after the commit.
+// Transactions, views, Load, Store, Swap and Update are linearizable. A body never
+// sees a state that did not exist, even in a run that is then discarded. Each commit
+// is one lmcas.CompareAndSwap, so it is lock-free: some transaction always finishes.
+// Only waking a sleeper takes a lock, a channel's, after the commit.
 //
 // A transaction that keeps losing claims a turn, and writers that would defeat it
 // stand back, for at most 10 ms. So only a body that takes longer than that can
@@ -28,7 +31,7 @@
 // the others in [Tx.OnCommit]. A value in a Var is shared, so never change what
 // it points to: copy a slice or a map, and Set the copy.
 //
-// Get returns the same value throughout a run, so a body that loops on it spins for
+// Get returns the same value throughout a run, so a body that loops on it can spin for
 // ever. To wait for a change, return [ErrRetry], or use [Var.Await].
 //
 // Get abandons a stale run by panicking. A body that recovers that panic does no

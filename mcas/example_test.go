@@ -52,3 +52,35 @@ func ExampleTx_OrElse() {
 	// took coffee
 	// <nil>
 }
+
+func ExampleVar_Update() {
+	type stock struct{ shelved, sold int }
+	books := mcas.NewVar(stock{shelved: 1})
+	sell := func(s *stock) bool {
+		s.shelved--
+		s.sold++
+		return s.shelved >= 0
+	}
+	fmt.Println(books.Update(sell), books.Update(sell), books.Load())
+	// Output: true false {0 1}
+}
+
+func ExampleVar_Swap() {
+	pending := mcas.NewVar([]string{"a", "b"})
+	fmt.Println(pending.Swap(nil), pending.Load())
+	// Output: [a b] []
+}
+
+func ExampleView() {
+	left, right := mcas.NewVar(60), mcas.NewVar(40)
+	err := mcas.View(func(tx *mcas.Tx) error {
+		first := left.Get(tx)
+		right.Store(0) //lmcasvet:ignore as another goroutine might
+		fmt.Println(first + right.Get(tx))
+		return nil
+	})
+	fmt.Println(right.Load(), err)
+	// Output:
+	// 100
+	// 0 <nil>
+}

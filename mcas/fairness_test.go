@@ -75,7 +75,7 @@ func TestStalledClaimantBlocksNobody(t *testing.T) {
 		stalled := false
 		run(t, func(tx *Tx) {
 			v.Set(tx, v.Get(tx)+1)
-			if !stalled && tx.log.turn.Claiming() {
+			if !stalled && tx.open().log.Turn.Claiming() {
 				stalled = true
 				close(claiming)
 				<-resume
@@ -93,7 +93,8 @@ func TestStalledClaimantBlocksNobody(t *testing.T) {
 		t.Error("the claim is still up")
 	}
 	close(resume)
-	if <-done; v.Load() != 101 {
+	<-done
+	if v.Load() != 101 {
 		t.Errorf("v is %d", v.Load())
 	}
 }
@@ -102,7 +103,8 @@ func TestClaimEndsWithItsCall(t *testing.T) {
 	v := NewVar(0)
 	testutil.Panics(t, "test", "claimant", func() {
 		run(t, func(tx *Tx) {
-			if v.Set(tx, v.Get(tx)+1); tx.log.turn.Claiming() {
+			v.Set(tx, v.Get(tx)+1)
+			if tx.open().log.Turn.Claiming() {
 				panic("test: claimant")
 			}
 			v.Store(0)
@@ -140,7 +142,8 @@ func TestSleepersGetTheirTurn(t *testing.T) {
 					t.Errorf("%s: %v", name, err)
 					return
 				}
-				if time.Sleep(time.Millisecond); turns == each {
+				time.Sleep(time.Millisecond)
+				if turns == each {
 					served.Add(1)
 				}
 				free.Store(true)
@@ -197,7 +200,8 @@ func TestOtherLossesNeverGiveThatError(t *testing.T) {
 	} {
 		v, blind, unread := NewVar(0), NewVar(0), NewVar(0)
 		if err := Atomically(func(tx *Tx) error {
-			if blind.Set(tx, v.Get(tx)); tx.Attempt() < 150 {
+			blind.Set(tx, v.Get(tx))
+			if tx.Attempt() < 150 {
 				interfere(tx.Attempt(), v, blind, unread)
 			}
 			return nil
@@ -231,7 +235,8 @@ func TestBodyThatDefeatsItselfGetsTheErrorInBubbles(t *testing.T) {
 			if err := Atomically(func(tx *Tx) error {
 				v.Set(tx, v.Get(tx))
 				time.Sleep(pause)
-				if v.Store(1); tx.Attempt() > 100*mostSpoiled {
+				v.Store(1)
+				if tx.Attempt() > 100*mostSpoiled {
 					return errors.New("it spins")
 				}
 				return nil

@@ -8,12 +8,13 @@ import (
 	"runtime"
 	"testing"
 	"testing/synctest"
-	"unsafe"
 
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/lmcas/lmcas"
+	"github.com/lmcas/lmcas/internal/cell"
 	"github.com/lmcas/lmcas/internal/testutil"
+	"github.com/lmcas/lmcas/internal/txlog"
 )
 
 // run commits a body that cannot fail.
@@ -57,7 +58,8 @@ func roundTrip[T any](t *testing.T, a, b T) {
 func TestZeroSizeWritesAreVersions(t *testing.T) {
 	v, w, runs := NewVar(struct{}{}), NewVar(0), 0
 	run(t, func(tx *Tx) {
-		if v.Get(tx); runs == 0 {
+		v.Get(tx)
+		if runs == 0 {
 			v.Store(struct{}{})
 		}
 		runs++
@@ -115,7 +117,7 @@ func TestRecoveringTheAbortCommitsNothingStale(t *testing.T) {
 
 func TestBodiesNeverSeeABrokenInvariant(t *testing.T) {
 	testutil.Procs(t, 6)
-	for _, n := range []int{2, 3 * smallReads} {
+	for _, n := range []int{2, 3 * txlog.SmallReads} {
 		vars := make([]Var[int], n)
 		testutil.Parallel(6, func(id int, random *rand.Rand) {
 			for range testutil.Scale(60_000 / n) {
@@ -177,7 +179,7 @@ func TestOrdinaryTransactionsLeaveTheClockAlone(t *testing.T) {
 		vars[i].Store(1)
 	}
 	run(t, func(tx *Tx) { sum(tx, vars) }) // may advance it past those stores
-	before := now()
+	before := cell.Now()
 	run(t, func(tx *Tx) { sum(tx, vars) })
 	run(t, func(tx *Tx) {
 		for range 100 {
@@ -187,7 +189,7 @@ func TestOrdinaryTransactionsLeaveTheClockAlone(t *testing.T) {
 	for range 10 {
 		run(t, func(tx *Tx) { vars[0].Set(tx, sum(tx, vars[:2])) })
 	}
-	if now() != before {
+	if cell.Now() != before {
 		t.Error("the shared clock was written")
 	}
 }
@@ -224,6 +226,23 @@ func TestOrElseUndoesFailedBranches(t *testing.T) {
 	})
 	if diff := cmp.Diff([]string{"2", "A", "b22"}, append(events, a.Load(), b.Load())); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestOrElseUndoesAWriteThatAnInnerBranchHasReplaced(t *testing.T) {
+	v := NewVar("before")
+	inner := func(tx *Tx) error { v.Set(tx, "inner"); return nil }
+	outer := func(tx *Tx) error {
+		v.Set(tx, "outer")
+		return errors.Join(tx.OrElse(inner), ErrRetry)
+	}
+	run(t, func(tx *Tx) {
+		if err := tx.OrElse(outer); err != ErrRetry {
+			t.Errorf("OrElse returned %v", err)
+		}
+	})
+	if got := v.Load(); got != "before" {
+		t.Errorf("the write of the %s branch took effect", got)
 	}
 }
 
@@ -287,7 +306,7 @@ func TestSizeLimit(t *testing.T) {
 	vars := make([]Var[int], lmcas.MaxRecords+1)
 	for _, n := range []int{len(vars), len(vars) - 1} {
 		err := Atomically(func(tx *Tx) error { vars[0].Set(tx, sum(tx, vars[:n])+1); return nil })
-		if fits := n <= lmcas.MaxRecords; fits != (err == nil) || fits != (vars[0].Load() == 1) || !fits && err != errTooLarge {
+		if fits := n <= lmcas.MaxRecords; fits != (err == nil) || fits != (vars[0].Load() == 1) || !fits && err != ErrTooLarge {
 			t.Errorf("%d variables: returned %v and wrote %d", n, err, vars[0].Load())
 		}
 	}
@@ -331,7 +350,8 @@ func TestStatsCount(t *testing.T) {
 		_ = Atomically(func(*Tx) error { return errors.New("problem") })
 		other := NewVar(0)
 		run(t, func(tx *Tx) {
-			if v.Set(tx, 7+other.Get(tx)); tx.Attempt() == 1 {
+			v.Set(tx, 7+other.Get(tx))
+			if tx.Attempt() == 1 {
 				other.Store(0)
 			}
 		})
@@ -342,22 +362,12 @@ func TestStatsCount(t *testing.T) {
 	})
 }
 
-func TestNewVarFillsACacheLine(t *testing.T) {
-	var vars []*Var[int]
-	for range 1000 {
-		vars = append(vars, NewVar(0))
-		if address := uintptr(unsafe.Pointer(vars[len(vars)-1])); address%line != 0 {
-			t.Fatalf("a variable is at %#x, and so shares a line with what comes before", address)
-		}
-	}
-}
-
 func TestHugeTransactionLeavesNothingBehind(t *testing.T) {
 	vars := make([]Var[int], testutil.Scale(500_000))
 	for i := range vars {
 		vars[i].Store(0)
 	}
-	addOne := func(vars []Var[int]) {
+	addToEach := func(vars []Var[int]) {
 		run(t, func(tx *Tx) {
 			_ = tx.OrElse(func(tx *Tx) error {
 				for i := range vars {
@@ -369,7 +379,10 @@ func TestHugeTransactionLeavesNothingBehind(t *testing.T) {
 		})
 	}
 	before := testutil.LiveBytes()
-	addOne(vars)
-	testutil.ShedsDownTo(t, before+int64(len(vars)), func() { addOne(vars[:20]); addOne(vars[:200]) })
+	addToEach(vars)
+	for i := range vars {
+		vars[i].Store(0) // which takes it out of its box
+	}
+	testutil.ShedsDownTo(t, before+int64(len(vars)), func() { addToEach(vars[:20]); addToEach(vars[:200]) })
 	runtime.KeepAlive(vars)
 }

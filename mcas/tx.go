@@ -3,13 +3,17 @@ package mcas
 import (
 	"errors"
 	"slices"
+	"unsafe" // a Tx starts with its handle, and a call with its log
+
+	"github.com/lmcas/lmcas/internal/txlog"
 )
 
 // A Tx is one run of a transaction's body. It is for the body's goroutine alone,
-// and using it after the body has returned panics.
+// and using it after the body has returned panics. The race detector reports two
+// goroutines that use it at once.
 type Tx struct {
-	_   noCopy
-	log *log // nil once the body has returned
+	_      noCopy
+	handle txlog.Handle
 }
 
 // noCopy makes go vet report copies, which would outlive the body unnoticed.
@@ -18,28 +22,23 @@ type noCopy struct{}
 func (*noCopy) Lock()   {}
 func (*noCopy) Unlock() {}
 
-func (tx *Tx) open() *log {
-	if tx == nil {
-		panic("mcas: nil Tx")
-	}
-	if tx.log == nil {
-		panic("mcas: Tx used after its body returned")
-	}
-	return tx.log
-}
+func (tx *Tx) inner() *txlog.Handle { return (*txlog.Handle)(unsafe.Pointer(tx)) }
 
-// Attempt counts the runs of the body in this call of Atomically, from 1.
+// open panics unless the body is running.
+func (tx *Tx) open() *call { return (*call)(unsafe.Pointer(tx.inner().Log())) }
+
+// Attempt counts the runs of the body in this call of Atomically or View, from 1.
 func (tx *Tx) Attempt() int { return tx.open().runs }
 
 // OnCommit has hook run once, after the transaction has committed and before
 // Atomically returns. Hooks run in the order given, even if one panics. Those of
 // a discarded run or branch never run.
 func (tx *Tx) OnCommit(hook func()) {
-	l := tx.open()
+	c := tx.open()
 	if hook == nil {
 		panic("mcas: nil hook passed to OnCommit")
 	}
-	l.hooks, l.extras = append(l.hooks, hook), true
+	c.hooks, c.unusual = append(c.hooks, hook), true
 }
 
 // OrElse runs the branches in order until one does not return [ErrRetry], and
@@ -62,18 +61,13 @@ func (tx *Tx) OrElse(branches ...func(*Tx) error) error {
 }
 
 func (tx *Tx) try(branch func(*Tx) error) error {
-	l := tx.log
-	writes, hooks, keep := len(l.undo), len(l.hooks), false
-	l.branches++
+	c := tx.open()
+	begun, hooks, keep := c.log.BeginBranch(), len(c.hooks), false
 	defer func() {
+		c.log.EndBranch(begun, keep)
 		if !keep {
-			for _, u := range slices.Backward(l.undo[writes:]) {
-				l.entries[u.entry].written = u.written
-			}
-			l.undo = slices.Delete(l.undo, writes, len(l.undo))
-			l.hooks = slices.Delete(l.hooks, hooks, len(l.hooks))
+			c.hooks = slices.Delete(c.hooks, hooks, len(c.hooks))
 		}
-		l.branches--
 	}()
 	err := branch(tx)
 	keep = err == nil

@@ -43,7 +43,7 @@ func start(ctx context.Context, body func(*Tx) error) <-chan error {
 func requireNoWaiters(t *testing.T, vars ...*Var[int]) {
 	t.Helper()
 	for i, v := range vars {
-		if v.c.sleepers.Load() != nil {
+		if v.v.Cell.Sleepers.Any() {
 			t.Errorf("variable %d still has waiters", i)
 		}
 	}
@@ -64,7 +64,8 @@ func TestEachKindOfWriteWakes(t *testing.T) {
 			if runs != 2 || unread.Load() != 1 {
 				t.Errorf("%s: %d runs so far, and a discarded write left %d", name, runs, unread.Load())
 			}
-			if set(x, 5); <-result != nil || unread.Load() != 9 {
+			set(x, 5)
+			if <-result != nil || unread.Load() != 9 {
 				t.Errorf("%s: did not commit", name)
 			}
 			requireNoWaiters(t, x, unread)
@@ -77,7 +78,8 @@ func TestOrElseWaitsOnEveryBranch(t *testing.T) {
 		for which := range 2 {
 			vars := []*Var[int]{NewVar(0), NewVar(0)}
 			result := start(t.Context(), func(tx *Tx) error { return tx.OrElse(is(vars[0], 1), is(vars[1], 1)) })
-			if vars[which].Store(1); <-result != nil {
+			vars[which].Store(1)
+			if <-result != nil {
 				t.Error("did not commit")
 			}
 			requireNoWaiters(t, vars...)
@@ -99,10 +101,11 @@ func TestContextEndsTheWaitAndLeavesNoWaiter(t *testing.T) {
 			}
 			cancel()
 		}
-		if q := x.c.sleepers.Load().plain; q.older != nil || q.newer != nil {
+		if x.v.Cell.Sleepers.Len() != 1 {
 			t.Error("more than one sleeper is listed")
 		}
-		if x.Store(1); <-patient != nil {
+		x.Store(1)
+		if <-patient != nil {
 			t.Error("did not commit")
 		}
 	})
@@ -122,7 +125,8 @@ func TestWaiterThatPanicsLeavesTheOthersWaiting(t *testing.T) {
 		if err := <-doomed; err == nil || err.Error() != "panic: rerun" {
 			t.Error(err)
 		}
-		if x.Store(2); <-other != nil {
+		x.Store(2)
+		if <-other != nil {
 			t.Error("did not commit")
 		}
 		requireNoWaiters(t, x)

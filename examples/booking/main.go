@@ -123,7 +123,8 @@ func (a *agency) audit(tx *mcas.Tx) error {
 			sold[d]++
 			paid = d.price
 		}
-		if takings += paid; c.wallet.Get(tx) != c.savings-paid || paid > c.savings {
+		takings += paid
+		if c.wallet.Get(tx) != c.savings-paid || paid > c.savings {
 			return fmt.Errorf("customer %d had %d, owed %d, and has %d", i, c.savings, paid, c.wallet.Get(tx))
 		}
 	}

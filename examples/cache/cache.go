@@ -49,7 +49,10 @@ func (c *cache[K, V]) finish(e entry[K, V], loaded bool) {
 	_ = mcas.Atomically(func(tx *mcas.Tx) error { // which cannot fail
 		if !loaded {
 			c.entries.Delete(tx, e.key)
-		} else if c.entries.Set(tx, e.key, c.recent.PushFront(tx, e)); c.recent.Len(tx) > c.capacity {
+			return nil
+		}
+		c.entries.Set(tx, e.key, c.recent.PushFront(tx, e))
+		if c.recent.Len(tx) > c.capacity {
 			oldest := c.recent.Back(tx)
 			c.recent.Remove(tx, oldest)
 			c.entries.Delete(tx, oldest.Value().key)

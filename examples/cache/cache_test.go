@@ -52,7 +52,8 @@ func TestMissesWaitForOneLoadUntilTheirDeadlines(t *testing.T) {
 		ctx, cancel := context.WithTimeout(t.Context(), loadTime/2)
 		defer cancel()
 		_, err := c.get(ctx, 7)
-		if wg.Wait(); !errors.Is(err, context.DeadlineExceeded) || s.loads.Load() != 1 {
+		wg.Wait()
+		if !errors.Is(err, context.DeadlineExceeded) || s.loads.Load() != 1 {
 			t.Errorf("error %v, and %d loads", err, s.loads.Load())
 		}
 	})
@@ -65,7 +66,8 @@ func TestWaiterTakesOverFromALoadThatFails(t *testing.T) {
 	} {
 		synctest.Test(t, func(t *testing.T) {
 			c := cache[int, int]{capacity: 1, load: func(ctx context.Context, _ int) (int, error) {
-				if time.Sleep(time.Second); ctx != t.Context() {
+				time.Sleep(time.Second)
+				if ctx != t.Context() {
 					return 0, fail()
 				}
 				return 1, nil

@@ -53,10 +53,14 @@ func run(out io.Writer, capacity, clients, requests int, deadline time.Duration)
 				key := min(int(rand.ExpFloat64()*keys/20), keys-1) // a few keys are popular
 				ctx, cancel := context.WithTimeout(context.Background(), deadline)
 				value, err := c.get(ctx, key)
-				if cancel(); errors.Is(err, context.DeadlineExceeded) {
+				cancel()
+				if errors.Is(err, context.DeadlineExceeded) {
 					late.Add(1)
-				} else if errs[client] = err; err == nil && value != key*key {
-					errs[client] = fmt.Errorf("key %d has the value %d", key, value)
+				} else {
+					errs[client] = err
+					if err == nil && value != key*key {
+						errs[client] = fmt.Errorf("key %d has the value %d", key, value)
+					}
 				}
 			}
 		})

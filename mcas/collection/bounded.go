@@ -13,7 +13,7 @@ type Bounded[T any] struct {
 	queue    Queue[T]
 	capacity int
 
-	// room is some of the free places: those that were free when Put last counted. It
+	// room is some of the free places: those that were free when a push last counted. It
 	// counts again on taking the last, so room is 0 only if there are none. That is the
 	// one variable on which Put sleeps.
 	room mcas.Var[int]
@@ -34,29 +34,62 @@ func NewBounded[T any](capacity int) *Bounded[T] {
 	return b
 }
 
-func (b *Bounded[T]) values() *Queue[T] {
+func (b *Bounded[T]) check() {
 	if b == nil || b.capacity == 0 {
 		panic("collection: a Bounded must come from NewBounded")
 	}
+}
+
+func (b *Bounded[T]) values() *Queue[T] {
+	b.check()
 	return &b.queue
 }
 
 // Put adds v at the back, or returns [mcas.ErrRetry] if the queue is full. Of the
 // transactions that then sleep, a free place wakes the one that has slept longest.
+//
+// A body's own Puts count, and nobody can take those before it commits. So one that puts
+// more than the capacity, such as two values in a Bounded of 1, sleeps for ever, or until
+// its context ends. Give each Put a transaction of its own.
 func (b *Bounded[T]) Put(tx *mcas.Tx, v T) error {
-	q := b.values()
-	room, err := b.room.Await(tx, func(room int) bool { return room > 0 })
-	if err != nil {
-		return err
+	b.check()
+	room, err := b.room.Await(tx, isPositive)
+	if err == nil {
+		b.add(tx, v, room)
 	}
-	q.Push(tx, v)
-	if room--; room == 0 {
-		room = b.capacity - q.Len(tx)
+	return err
+}
+
+func isPositive(room int) bool { return room > 0 }
+
+// Push adds v at the back. It returns false if the queue is full.
+func (b *Bounded[T]) Push(tx *mcas.Tx, v T) bool {
+	b.check()
+	room := b.room.Get(tx)
+	if room == 0 {
+		return false
 	}
-	if b.room.Set(tx, room); room == 0 {
+	b.add(tx, v, room)
+	return true
+}
+
+// add puts v in one of the places that room counts.
+func (b *Bounded[T]) add(tx *mcas.Tx, v T, room int) {
+	b.queue.Push(tx, v)
+	room--
+	if room == 0 {
+		room = b.capacity - b.queue.Len(tx)
+	}
+	b.room.Set(tx, room)
+	if room == 0 {
 		b.full.Set(tx, true)
 	}
-	return nil
+}
+
+// Cap returns the capacity, which never changes.
+func (b *Bounded[T]) Cap() int {
+	b.check()
+	return b.capacity
 }
 
 // freed follows the removal of a value.

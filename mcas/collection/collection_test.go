@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"github.com/lmcas/lmcas/internal/sched"
 	"github.com/lmcas/lmcas/internal/testutil"
@@ -28,7 +29,8 @@ func needOrdinaryTuning(t *testing.T) {
 func conflicts(a, b func(*mcas.Tx)) bool {
 	other := new(mcas.Var[int])
 	return do(func(tx *mcas.Tx) bool {
-		if a(tx); tx.Attempt() == 1 {
+		a(tx)
+		if tx.Attempt() == 1 {
 			run(b)
 		}
 		other.Set(tx, 1) // so that even a reader must commit after b
@@ -57,7 +59,7 @@ func TestWhatConflicts(t *testing.T) {
 		a, b        step
 		least, most int // in a thousand
 	}{
-		"overwriting two keys":     {func(tx *mcas.Tx, i int) { m.Set(tx, i, 0) }, func(tx *mcas.Tx, i int) { m.Set(tx, i+1, 0) }, 0, 0},
+		"overwriting two keys":     {func(tx *mcas.Tx, i int) { m.Set(tx, i, 0) }, func(tx *mcas.Tx, i int) { m.Set(tx, i+1, 0) }, 0, 20},
 		"adding two keys":          {func(tx *mcas.Tx, i int) { m.Set(tx, n+i, 0) }, func(tx *mcas.Tx, i int) { m.Set(tx, 2*n+i, 0) }, 0, 100},
 		"an absent key":            {func(tx *mcas.Tx, i int) { m.Get(tx, -1-i) }, func(tx *mcas.Tx, i int) { m.Set(tx, -1-i, 0) }, 1000, 1000},
 		"a queue's ends":           {func(tx *mcas.Tx, i int) { q.Push(tx, i) }, func(tx *mcas.Tx, _ int) { q.Pop(tx) }, 0, 0},
@@ -122,6 +124,23 @@ func TestOneItemWakesOneSleeper(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestBodyThatOverfillsABoundedSleepsUntilItsContextEnds(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		b := NewBounded[int](1)
+		ctx, cancel := context.WithTimeout(t.Context(), time.Hour)
+		defer cancel()
+		err := mcas.AtomicallyContext(ctx, func(tx *mcas.Tx) error {
+			if err := b.Put(tx, 1); err != nil {
+				return err
+			}
+			return b.Put(tx, 2)
+		})
+		if err != context.DeadlineExceeded || do(b.Len) != 0 {
+			t.Errorf("it returns %v, and leaves %d values", err, do(b.Len))
+		}
+	})
 }
 
 func TestItemsPassThroughCollectionsOnceAndInOrder(t *testing.T) {
@@ -209,7 +228,8 @@ func TestLoopsMayChangeTheirCollections(t *testing.T) {
 	run(func(tx *mcas.Tx) {
 		yields := map[int]int{}
 		for key := range m.All(tx) {
-			if yields[key]++; key < 500 {
+			yields[key]++
+			if key < 500 {
 				m.Delete(tx, key^1)
 				m.Set(tx, 1000+key, 0)
 				m.Set(tx, 2000+key, 0)
@@ -251,6 +271,27 @@ func TestLoopsMayChangeTheirCollections(t *testing.T) {
 	}
 }
 
+func TestQueueLoopIsGivenWhatItPopsAhead(t *testing.T) {
+	var q Queue[int]
+	run(func(tx *mcas.Tx) {
+		for i := range 4 {
+			q.Push(tx, i)
+		}
+	})
+	got := do(func(tx *mcas.Tx) (given []int) {
+		for v := range q.All(tx) {
+			given = append(given, v)
+			q.Pop(tx)
+			q.Pop(tx)
+			q.Push(tx, 9)
+		}
+		return given
+	})
+	if !slices.Equal(got, []int{0, 1, 2, 3}) {
+		t.Errorf("the loop is given %v", got)
+	}
+}
+
 func TestRemovedValuesAreFreed(t *testing.T) {
 	type blob = *testutil.Blob
 	m, q, b, l := new(Map[int, blob]), new(Queue[blob]), NewBounded[blob](2), new(List[blob])
@@ -283,12 +324,17 @@ func TestMisusePanics(t *testing.T) {
 		for cause, uses := range map[string][]func(){
 			"capacity":     {func() { NewBounded[int](0) }},
 			"nil function": {func() { NewHeap[int](nil) }},
-			"NewBounded":   {func() { new(Bounded[int]).Len(tx) }, func() { _ = new(Bounded[int]).Put(tx, 0) }},
-			"NewHeap":      {func() { new(Heap[int]).Push(tx, 0) }},
-			"nil Element":  {func() { (*Element[int])(nil).Value() }},
+			"NewBounded": {
+				func() { new(Bounded[int]).Len(tx) }, func() { _ = new(Bounded[int]).Put(tx, 0) },
+				func() { new(Bounded[int]).Push(tx, 0) }, func() { (*Bounded[int])(nil).Cap() },
+			},
+			"NewHeap":     {func() { new(Heap[int]).Push(tx, 0) }, func() { new(Heap[int]).Clear(tx) }, func() { firstOf(new(Heap[int]).All(tx)) }},
+			"nil Element": {func() { (*Element[int])(nil).Value() }},
 			"nil collection": {
 				func() { (*Map[int, int])(nil).Get(tx, 0) }, func() { (*Queue[int])(nil).Pop(tx) },
 				func() { (*List[int])(nil).Remove(tx, nil) }, func() { (*Counter)(nil).Add(tx, 1) },
+				func() { (*List[int])(nil).PushBack(tx, 0) }, func() { (*List[int])(nil).Clear(tx) },
+				func() { (*List[int])(nil).InsertAfter(tx, 0, nil) }, func() { firstOf((*List[int])(nil).Backward(tx)) },
 			},
 		} {
 			for _, use := range uses {

@@ -1,9 +1,16 @@
 package collection
 
-import "github.com/lmcas/lmcas/mcas"
+import (
+	"iter"
+
+	"github.com/lmcas/lmcas/mcas"
+)
 
 // A Heap gives its least value first, and equal ones in any order. It comes from
 // [NewHeap]. A change takes logarithmic time, and conflicts with every other.
+//
+// Only the least value can be removed. To remove any other, or to change its priority, use
+// an [OrderedMap] whose keys are the priorities, each with a number that breaks ties.
 type Heap[T any] struct {
 	compare func(a, b T) int
 	root    mcas.Var[*tree[T]]
@@ -90,3 +97,23 @@ func (h *Heap[T]) Take(tx *mcas.Tx) (v T, err error) {
 
 // Len returns the number of values.
 func (h *Heap[T]) Len(tx *mcas.Tx) int { return h.top().Get(tx).len() }
+
+// Clear removes every value, in constant time.
+func (h *Heap[T]) Clear(tx *mcas.Tx) { h.top().Set(tx, nil) }
+
+// All iterates, in no particular order, over the values that the heap has when the loop starts.
+func (h *Heap[T]) All(tx *mcas.Tx) iter.Seq[T] {
+	return func(yield func(T) bool) { h.top().Get(tx).each(yield) }
+}
+
+// each recurs only to the right, since the left edge may be as long as the heap.
+func (t *tree[T]) each(yield func(T) bool) bool {
+	for ; t != nil; t = t.left {
+		if !yield(t.value) || !t.right.each(yield) {
+			return false
+		}
+	}
+	return true
+}
+
+func isSet[T any](p *T) bool { return p != nil }

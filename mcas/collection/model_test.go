@@ -42,7 +42,8 @@ func checkAgainstModel[S any](t *testing.T, build func() trial[S]) {
 				for _, step := range steps {
 					agreed = trial.step(tx, &state, step%64, step/64) && agreed
 				}
-				if agreed = agreed && trial.agrees(tx, state); ending == "panic" {
+				agreed = agreed && trial.agrees(tx, state)
+				if ending == "panic" {
 					panic(errAbandoned)
 				}
 				return map[string]error{"error": errAbandoned, "branch": mcas.ErrRetry}[ending]
@@ -171,12 +172,15 @@ func TestBoundedAgainstModel(t *testing.T) {
 				case method%2 == 1:
 					return takeStep(tx, b, model, method)
 				case len(*model) == capacity:
-					return b.Put(tx, n) == mcas.ErrRetry
+					return b.Put(tx, n) == mcas.ErrRetry && !b.Push(tx, n)
 				}
 				*model = append(*model, n)
+				if method%4 == 0 {
+					return b.Push(tx, n)
+				}
 				return b.Put(tx, n) == nil
 			}, func(tx *mcas.Tx, model []int) bool {
-				return b.Len(tx) == len(model) && slices.Equal(slices.Collect(b.All(tx)), model)
+				return b.Cap() == capacity && b.Len(tx) == len(model) && slices.Equal(slices.Collect(b.All(tx)), model)
 			}}
 		})
 	}
@@ -186,39 +190,18 @@ func TestHeapAgainstModel(t *testing.T) {
 	checkAgainstModel(t, func() trial[[]int] {
 		h := NewHeap(cmp.Compare[int])
 		return trial[[]int]{nil, slices.Clone[[]int], func(tx *mcas.Tx, model *[]int, method, n int) bool {
+			if method == 63 {
+				h.Clear(tx)
+				*model = nil
+			}
 			if method%2 == 1 {
 				return takeStep(tx, h, model, method)
 			}
 			h.Push(tx, n%50)
 			*model = slices.Sorted(slices.Values(append(*model, n%50)))
 			return true
-		}, func(tx *mcas.Tx, model []int) bool { return h.Len(tx) == len(model) }}
-	})
-}
-
-func TestListAgainstModel(t *testing.T) {
-	type elements = []*Element[int]
-	checkAgainstModel(t, func() trial[elements] {
-		var l, other List[int]
-		// Among them will be some that were removed, or whose push was rolled back.
-		known := elements{nil, new(Element[int]), do(func(tx *mcas.Tx) *Element[int] { return other.PushBack(tx, 0) })}
-		return trial[elements]{nil, slices.Clone[elements], func(tx *mcas.Tx, model *elements, method, n int) bool {
-			e := known[len(known)-1-n%len(known)]
-			in := slices.Contains(*model, e)
-			if method%5 < 2 {
-				e, in = []func(*mcas.Tx, int) *Element[int]{l.PushFront, l.PushBack}[method%5](tx, n), true
-				known = append(known, e)
-			} else if []func(*mcas.Tx, *Element[int]) bool{l.MoveToFront, l.MoveToBack, l.Remove}[method%5-2](tx, e) != in {
-				return false
-			}
-			if *model = slices.DeleteFunc(*model, func(at *Element[int]) bool { return at == e }); in && method%5 < 4 {
-				*model = slices.Insert(*model, method%5%2*len(*model), e)
-			}
-			return method%5 >= 2 || e.Value() == n
-		}, func(tx *mcas.Tx, model elements) bool {
-			ends := append(slices.Clone(model), nil)
-			return l.Len(tx) == len(model) && slices.Equal(slices.Collect(l.All(tx)), model) &&
-				l.Front(tx) == ends[0] && l.Back(tx) == ends[max(len(model)-1, 0)]
+		}, func(tx *mcas.Tx, model []int) bool {
+			return h.Len(tx) == len(model) && slices.Equal(slices.Sorted(h.All(tx)), model)
 		}}
 	})
 }
@@ -232,45 +215,5 @@ func TestCounterAgainstModel(t *testing.T) {
 			*model += delta
 			return true
 		}, func(tx *mcas.Tx, model int64) bool { return c.Get(tx) == model }}
-	})
-}
-
-func TestListLoopIsGivenWhatItLeavesAlone(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		run(func(tx *mcas.Tx) {
-			var l List[int]
-			var all []*Element[int]
-			n := rapid.IntRange(0, 8).Draw(t, "length")
-			for i := range n {
-				all = append(all, l.PushBack(tx, i))
-			}
-			var given []int
-			touched, removed := map[int]bool{}, map[int]bool{}
-			for e := range l.All(tx) {
-				if slices.Contains(given, e.Value()) || removed[e.Value()] || len(given) == n {
-					t.Fatalf("given %d after %v", e.Value(), given)
-				}
-				given = append(given, e.Value())
-				for range rapid.IntRange(0, 3).Draw(t, "changes") {
-					i := rapid.IntRange(0, len(all)-1).Draw(t, "element")
-					switch change := rapid.IntRange(0, 4).Draw(t, "change"); change {
-					case 0:
-						l.Remove(tx, all[i])
-						removed[i] = true
-					case 1:
-						l.MoveToFront(tx, all[i])
-					case 2:
-						l.MoveToBack(tx, all[i])
-					default:
-						i, all = len(all), append(all, l.push(tx, side(change-3), len(all)))
-					}
-					touched[i] = true
-				}
-			}
-			given = slices.DeleteFunc(given, func(i int) bool { return touched[i] })
-			if !slices.IsSorted(given) || len(given) != len(all)-len(touched) {
-				t.Fatalf("of those that it left alone, it was given %v", given)
-			}
-		})
 	})
 }
