@@ -9,6 +9,7 @@ import (
 	"github.com/lmcas/lmcas/container/deque"
 	"github.com/lmcas/lmcas/container/queue"
 	"github.com/lmcas/lmcas/container/stack"
+	"github.com/lmcas/lmcas/internal/sched"
 	"github.com/lmcas/lmcas/internal/testutil"
 )
 
@@ -32,7 +33,7 @@ func lists[T any](capacity int) map[string]list[T] {
 			if !b.PushFront(v) {
 				panic("full")
 			}
-		}, b.PopBack, true, false},
+		}, b.PopBack, true, true},
 	}
 }
 
@@ -103,7 +104,7 @@ func TestPoppedValueIsFreed(t *testing.T) {
 func TestAllocations(t *testing.T) {
 	const n = 300 // more than a batch of retired nodes
 	for name, l := range lists[int](n) {
-		most := float64(n)
+		most := 2 * float64(n/32) // a deque's blocks
 		if l.recycles {
 			most = 0
 		}
@@ -126,6 +127,9 @@ func TestBurstLeavesLittleBehind(t *testing.T) {
 	testutil.Procs(t, 2)
 	const burst, size = 30_000, 256
 	for name, l := range lists[[size]byte](burst) {
+		if sched.Enabled && name == "bounded" { // whose blocks stay, and are tiny in this build
+			continue
+		}
 		before := testutil.LiveBytes()
 		for range burst {
 			l.push([size]byte{})
@@ -229,9 +233,12 @@ func TestContainersShareNodesButNotValues(t *testing.T) {
 					i++
 				} else if v, ok := c.Pop(); !ok {
 					runtime.Gosched()
-				} else if i, sum = i+1, sum+int64(v[1]); v[0] != id/2 {
-					t.Errorf("%s %d gave a value of %d's", name, id/2, v[0])
-					return
+				} else {
+					i, sum = i+1, sum+int64(v[1])
+					if v[0] != id/2 {
+						t.Errorf("%s %d gave a value of %d's", name, id/2, v[0])
+						return
+					}
 				}
 			}
 			if id%2 == 1 && sum != int64(each)*int64(each-1)/2 {

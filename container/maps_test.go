@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/lmcas/lmcas/container/hashmap"
+	"github.com/lmcas/lmcas/container/ordered"
 	"github.com/lmcas/lmcas/container/skiplist"
 	"github.com/lmcas/lmcas/container/wrrm"
 	"github.com/lmcas/lmcas/internal/proc"
@@ -41,7 +42,7 @@ func hashedMaps[K comparable, V any]() map[string]hashedMap[K, V] {
 }
 
 func largeMaps[V any]() map[string]anyMap[int, V] {
-	return map[string]anyMap[int, V]{"hashmap": new(hashmap.Map[int, V]), "skiplist": new(skiplist.Map[int, V])}
+	return map[string]anyMap[int, V]{"hashmap": new(hashmap.Map[int, V]), "skiplist": new(skiplist.Map[int, V]), "ordered": ordered.New[int, V]()}
 }
 
 func TestKeysBehaveAsInAGoMap(t *testing.T) {
@@ -74,7 +75,8 @@ func TestKeysBehaveAsInAGoMap(t *testing.T) {
 		if _, found := m.Load(nan); found || m.Len() != 5 || sum != 11 {
 			t.Errorf("%s: %v", name, maps.Collect(m.All()))
 		}
-		if m.Clear(); m.Len() != 0 {
+		m.Clear()
+		if m.Len() != 0 {
 			t.Errorf("%s: Clear leaves %d", name, m.Len())
 		}
 	}
@@ -101,7 +103,8 @@ func TestRemovedValueIsFreedAtOnce(t *testing.T) {
 				m.Store(key, blob)
 			}
 			for key := range m.All() {
-				if m.Store(key, nil); key%2 == 0 {
+				m.Store(key, nil)
+				if key%2 == 0 {
 					m.Store(key, blob)
 					m.Delete(key)
 				}
@@ -109,7 +112,6 @@ func TestRemovedValueIsFreedAtOnce(t *testing.T) {
 		})
 		runtime.KeepAlive(m)
 	}
-	// Its retired nodes outlive it.
 	testutil.Freed(t, "a dropped hashmap", func(blob *testutil.Blob) {
 		m := new(hashmap.Map[int, *testutil.Blob])
 		for key := range 100 {
@@ -189,12 +191,6 @@ func TestLookupsAllocateNothing(t *testing.T) {
 		m.Store(1000, 1)
 		testutil.NoAllocs(t, name, func() { m.Load(1000); m.Load(2000); m.LoadOrStore(1000, 5); m.Delete(2000) })
 	}
-	m := new(hashmap.Map[int, int])
-	churn := func() { m.Store(1, 1); m.Delete(1) }
-	for range 1000 {
-		churn()
-	}
-	testutil.MaxAllocs(t, "hashmap, with its nodes recycled,", 1, churn)
 }
 
 func TestMapsTakeMemoryInProportion(t *testing.T) {

@@ -6,22 +6,12 @@ import (
 	"github.com/lmcas/lmcas"
 )
 
-// A Bounded is a double-ended queue of fixed capacity: the ring of Agesen and
-// others (DCAS-based concurrent deques, 2000). Each push or pop is one two-word
-// compare-and-swap, of an end's index and a slot. A push allocates a box for its
-// value, and a pop nothing. "Full" and "empty" are exact.
+// A Bounded is a double-ended queue of fixed capacity: a ring of blocks, each of which is
+// allocated when an end first reaches it. "Full" and "empty" are exact.
 //
 // A Bounded comes from [NewBounded], and must not be copied.
 type Bounded[T any] struct {
-	slots []lmcas.Pointer[T] // nil if vacant; the values are in one unbroken run
-
-	// Each end's index is the boundary just before slots[index]. The run goes from
-	// the front's boundary up to the back's; they meet when it is empty or full.
-	ends [2]struct {
-		_     pad
-		index lmcas.Int64
-	}
-	_ pad
+	array array[T]
 }
 
 // NewBounded returns an empty deque with room for capacity values. It panics if
@@ -30,88 +20,74 @@ func NewBounded[T any](capacity int) *Bounded[T] {
 	if capacity < 1 {
 		panic(fmt.Sprintf("deque: capacity %d is below 1", capacity))
 	}
-	return &Bounded[T]{slots: make([]lmcas.Pointer[T], capacity)}
+	b := new(Bounded[T])
+	b.array.ring = &ring[T]{capacity, make([]lmcas.Pointer[block[T]], (capacity-1)/blockSlots+1)}
+	b.array.start(b.array.ring.block(0))
+	return b
 }
 
 // PushFront adds v at the front. It returns false if the deque is full.
-func (b *Bounded[T]) PushFront(v T) (ok bool) { return b.push(front, v) }
+func (b *Bounded[T]) PushFront(v T) (ok bool) { return b.values().push(front, &v) }
 
 // PushBack adds v at the back. It returns false if the deque is full.
-func (b *Bounded[T]) PushBack(v T) (ok bool) { return b.push(back, v) }
+func (b *Bounded[T]) PushBack(v T) (ok bool) { return b.values().push(back, &v) }
 
 // PopFront removes the front value. It returns false if the deque is empty.
-func (b *Bounded[T]) PopFront() (v T, ok bool) { return b.take(front, true) }
+func (b *Bounded[T]) PopFront() (v T, ok bool) {
+	ok = b.values().pop(front, &v)
+	return v, ok
+}
 
 // PopBack removes the back value. It returns false if the deque is empty.
-func (b *Bounded[T]) PopBack() (v T, ok bool) { return b.take(back, true) }
+func (b *Bounded[T]) PopBack() (v T, ok bool) {
+	ok = b.values().pop(back, &v)
+	return v, ok
+}
 
 // Front returns the front value. It returns false if the deque is empty.
-func (b *Bounded[T]) Front() (v T, ok bool) { return b.take(front, false) }
+func (b *Bounded[T]) Front() (v T, ok bool) {
+	ok = b.values().peek(front, &v)
+	return v, ok
+}
 
 // Back returns the back value. It returns false if the deque is empty.
-func (b *Bounded[T]) Back() (v T, ok bool) { return b.take(back, false) }
+func (b *Bounded[T]) Back() (v T, ok bool) {
+	ok = b.values().peek(back, &v)
+	return v, ok
+}
 
-func (b *Bounded[T]) end(s side) *lmcas.Int64 {
-	if b == nil || b.slots == nil {
+func (b *Bounded[T]) values() *array[T] {
+	if b == nil || b.array.ring == nil {
 		panic("deque: a Bounded must come from NewBounded")
 	}
-	return &b.ends[s].index
+	return &b.array
 }
 
-// cross returns the slot on side s of boundary i, and the boundary beyond it.
-func (b *Bounded[T]) cross(i int64, s side) (slot *lmcas.Pointer[T], beyond int64) {
-	n := int64(len(b.slots))
-	if s == back {
-		if i+1 == n {
-			return &b.slots[i], 0
-		}
-		return &b.slots[i], i + 1
-	}
-	if i == 0 {
-		i = n
-	}
-	return &b.slots[i-1], i - 1
+// A ring is a Bounded's blocks.
+type ring[T any] struct {
+	capacity int
+	blocks   []lmcas.Pointer[block[T]] // each is set once
 }
 
-func (b *Bounded[T]) push(s side, v T) bool {
-	end := b.end(s)
-	var box *T
-	for backoff := (lmcas.Backoff{}); ; backoff.Wait() {
-		i := end.Load()
-		slot, beyond := b.cross(i, s)
-		if held := slot.Load(); held != nil {
-			// The run has come all the way round, but only if i is not stale. An
-			// answer that changes nothing needs its commit too.
-			if lmcas.CompareAndSwap(end.Expect(i), slot.Expect(held)) {
-				return false
-			}
-			continue
-		}
-		if box == nil {
-			box = new(v)
-		}
-		if lmcas.CompareAndSwap(end.Change(i, beyond), slot.Change(nil, box)) {
-			return true
-		}
+// next returns b's neighbour on side s.
+func (r *ring[T]) next(b *block[T], s side) *block[T] {
+	last := len(r.blocks) - 1
+	switch {
+	case s == back && b.number == last:
+		return r.block(0)
+	case s == back:
+		return r.block(b.number + 1)
+	case b.number == 0:
+		return r.block(last)
 	}
+	return r.block(b.number - 1)
 }
 
-// take is a pop if remove is true, and a peek if not.
-func (b *Bounded[T]) take(s side, remove bool) (v T, ok bool) {
-	end := b.end(s)
-	for backoff := (lmcas.Backoff{}); ; backoff.Wait() {
-		i := end.Load()
-		slot, beyond := b.cross(i, s.opposite())
-		box := slot.Load()
-		index, content := end.Expect(i), slot.Expect(box)
-		if box != nil && remove {
-			index, content = end.Change(i, beyond), slot.Change(box, nil)
-		}
-		if lmcas.CompareAndSwap(index, content) {
-			if box == nil {
-				return v, false
-			}
-			return *box, true
-		}
+func (r *ring[T]) block(number int) *block[T] {
+	if r.blocks[number].Load() == nil {
+		b := newBlock[T](min(blockSlots, r.capacity-number*blockSlots))
+		b.number = number
+		r.blocks[number].CompareAndSwap(nil, b)
 	}
+	return r.blocks[number].Load()
 }

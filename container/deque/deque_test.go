@@ -1,12 +1,18 @@
 package deque_test
 
 import (
+	"flag"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"runtime"
+	"slices"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"github.com/lmcas/lmcas/container/deque"
+	"github.com/lmcas/lmcas/internal/sched"
 	"github.com/lmcas/lmcas/internal/testutil"
 )
 
@@ -76,7 +82,14 @@ func TestMovesConserveValues(t *testing.T) {
 	}
 }
 
+func needOrdinaryBlocks(t *testing.T) {
+	if sched.Enabled {
+		t.Skip("blocks are tiny in this build")
+	}
+}
+
 func TestMemoryIsProportionalToLength(t *testing.T) {
+	needOrdinaryBlocks(t)
 	bytesEach := func(n int) int64 {
 		d, before := deque.New[int64](), testutil.LiveBytes()
 		for range n {
@@ -85,8 +98,146 @@ func TestMemoryIsProportionalToLength(t *testing.T) {
 		defer runtime.KeepAlive(d)
 		return (testutil.LiveBytes() - before) / int64(n)
 	}
-	// A node is two links and the value.
+	// A slot is the value, a count and a pointer.
 	if small, large := bytesEach(20_000), bytesEach(200_000); max(small, large) > 32 || min(small, large) < 12 {
 		t.Errorf("%d bytes a value, and %d with ten times as many", small, large)
 	}
+}
+
+// A twoEnded is either kind of deque, with its methods for the front first.
+type twoEnded[T any] struct {
+	push      [2]func(T) bool
+	pop, peek [2]func() (T, bool)
+	capacity  int
+}
+
+func unbounded[T any]() twoEnded[T] {
+	d := deque.New[T]()
+	return twoEnded[T]{
+		[2]func(T) bool{func(v T) bool { d.PushFront(v); return true }, func(v T) bool { d.PushBack(v); return true }},
+		[2]func() (T, bool){d.PopFront, d.PopBack}, [2]func() (T, bool){d.Front, d.Back}, math.MaxInt,
+	}
+}
+
+func bounded[T any](capacity int) twoEnded[T] {
+	b := deque.NewBounded[T](capacity)
+	return twoEnded[T]{[2]func(T) bool{b.PushFront, b.PushBack}, [2]func() (T, bool){b.PopFront, b.PopBack}, [2]func() (T, bool){b.Front, b.Back}, capacity}
+}
+
+// Bursts take the ends through blocks of the real size, and round a ring in both directions.
+func TestBurstsAgainstModel(t *testing.T) {
+	t.Run("in line", rapid.MakeCheck(func(t *rapid.T) { checkBursts(t, func(n int) int { return n }) }))
+	t.Run("large", rapid.MakeCheck(func(t *rapid.T) { checkBursts(t, func(n int) [40]int { return [40]int{39: n} }) }))
+}
+
+func checkBursts[T comparable](t *rapid.T, valueOf func(int) T) {
+	d := unbounded[T]()
+	if capacity := rapid.SampledFrom([]int{0, 0, 0, 1, 31, 32, 33, 64, 100}).Draw(t, "capacity"); capacity > 0 {
+		d = bounded[T](capacity)
+	}
+	var model []T
+	pushed := 0
+	for range max(testutil.Scale(40), 4) {
+		pushes, side := rapid.Bool().Draw(t, "pushes"), rapid.IntRange(0, 1).Draw(t, "side")
+		for range rapid.IntRange(1, 80).Draw(t, "burst") {
+			if pushes {
+				pushed++
+				fits := len(model) < d.capacity
+				if d.push[side](valueOf(pushed)) != fits {
+					t.Fatalf("a push onto %d values does not return %v", len(model), fits)
+				}
+				if fits {
+					model = slices.Insert(model, side*len(model), valueOf(pushed))
+				}
+				continue
+			}
+			var want T
+			present := len(model) > 0
+			i := side * (len(model) - 1)
+			if present {
+				want = model[i]
+				model = slices.Delete(model, i, i+1)
+			}
+			for _, method := range []func() (T, bool){d.peek[side], d.pop[side]} {
+				if got, ok := method(); got != want || ok != present {
+					t.Fatalf("it returns %v, %v, not %v, %v", got, ok, want, present)
+				}
+			}
+		}
+	}
+}
+
+// The race detector watches these too, since a value is plain memory.
+func TestPeeksSeeWholeValuesAndKeepNone(t *testing.T) {
+	type value struct {
+		blob  *testutil.Blob
+		words [6]int
+	}
+	testutil.Procs(t, 4)
+	for name, d := range map[string]twoEnded[value]{"Deque": unbounded[value](), "Bounded": bounded[value](2)} {
+		testutil.Freed(t, name, func(blob *testutil.Blob) {
+			testutil.Parallel(4, func(id int, random *rand.Rand) {
+				for i := range testutil.Scale(40_000) {
+					side := random.IntN(2)
+					get := d.peek[side]
+					if id < 2 {
+						d.push[1-side](value{blob, [6]int{i, i, i, i, i, i}})
+						get = d.pop[side]
+					}
+					if v, ok := get(); ok && (v.blob != blob || v.words[0] != v.words[5]) {
+						t.Errorf("%s gives %v", name, v)
+						return
+					}
+				}
+			})
+		})
+		runtime.KeepAlive(d)
+	}
+}
+
+func TestMovedValueIsFreed(t *testing.T) {
+	src, dst := deque.New[*testutil.Blob](), deque.New[*testutil.Blob]()
+	testutil.Freed(t, "a deque", func(blob *testutil.Blob) {
+		src.PushBack(blob)
+		deque.Move(dst, src)
+		deque.Move(dst, dst)
+		dst.PopBack()
+	})
+	runtime.KeepAlive([]any{src, dst})
+}
+
+func TestSteadyLengthAllocatesNothing(t *testing.T) {
+	for name, d := range map[string]twoEnded[int]{"Deque": unbounded[int](), "Bounded": bounded[int](100)} {
+		for range 2 { // when it is empty, and then when it is not
+			testutil.NoAllocs(t, name, func() {
+				for i := range 200 {
+					d.push[1](i)
+					d.peek[0]()
+					d.pop[0]()
+				}
+			})
+			for i := range 70 {
+				d.push[1](i)
+			}
+		}
+	}
+}
+
+func TestLargeCapacityCostsLittleUntilItIsUsed(t *testing.T) {
+	needOrdinaryBlocks(t)
+	const capacity = 1 << 20
+	before := testutil.LiveBytes()
+	b := deque.NewBounded[[64]byte](capacity)
+	if used := testutil.LiveBytes() - before; used > capacity {
+		t.Errorf("it takes %d bytes", used)
+	}
+	runtime.KeepAlive(b)
+}
+
+// TestMain makes every run the same, unless -rapid.seed says otherwise.
+func TestMain(m *testing.M) {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		panic(err)
+	}
+	m.Run()
 }
