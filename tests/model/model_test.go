@@ -5,40 +5,66 @@ package model
 import (
 	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
 )
 
-// search returns the verifier's report on the model with the given -D switches.
-func search(t *testing.T, switches, optimize string) string {
-	t.Parallel()
-	model, err := os.ReadFile("protocol.pml")
-	if err != nil {
-		t.Fatal(err)
-	}
+// A verifier is the directory of a compiled model.
+type verifier string
+
+// compile makes a model's verifier, with the given -D switches for spin.
+func compile(t *testing.T, model, switches, optimize string) verifier {
+	t.Helper()
 	dir := t.TempDir()
-	if err := os.WriteFile(filepath.Join(dir, "protocol.pml"), model, 0o644); err != nil {
+	if err := os.CopyFS(dir, os.DirFS(".")); err != nil {
 		t.Fatal(err)
 	}
-	var out []byte
-	for _, line := range []string{
-		"spin " + switches + " -a protocol.pml",
-		"cc " + optimize + " -w -DSAFETY -DCOLLAPSE -o pan pan.c",
-		"./pan -m100000 -w27",
-	} {
-		words := strings.Fields(line)
-		command := exec.Command(words[0], words[1:]...)
-		command.Dir = dir
-		if out, err = command.CombinedOutput(); err != nil {
-			t.Fatalf("%s: %v\n%s", line, err, out)
-		}
+	run(t, dir, nil, "spin "+switches+" -a "+model)
+	run(t, dir, nil, "cc "+optimize+" -w -DSAFETY -DCOLLAPSE -o pan pan.c")
+	return verifier(dir)
+}
+
+// search returns the verifier's report. The settings are its whole environment, and its
+// hash table has a slot for each number of so many bits.
+func (v verifier) search(t *testing.T, bits, settings string) string {
+	t.Helper()
+	return run(t, string(v), strings.Fields("LC_ALL=C "+settings), "./pan -m100000 -n -w"+bits)
+}
+
+func run(t *testing.T, dir string, environment []string, line string) string {
+	t.Helper()
+	words := strings.Fields(line)
+	command := exec.Command(words[0], words[1:]...)
+	command.Dir, command.Env = dir, environment
+	out, err := command.CombinedOutput()
+	if err != nil {
+		t.Fatalf("%s: %v\n%s", line, err, out)
 	}
 	return string(out)
 }
 
-var incomplete = regexp.MustCompile(`Search not completed|max search depth too small|out of memory`)
+var (
+	incomplete = regexp.MustCompile(`Search not completed|max search depth too small|out of memory`)
+	states     = regexp.MustCompile(`\S+ states, stored`)
+	violation  = regexp.MustCompile(`pan:1: (assertion violated|invalid end state).*`)
+)
+
+func wantNoError(t *testing.T, report string) {
+	t.Helper()
+	if !strings.Contains(report, "errors: 0\n") || incomplete.MatchString(report) {
+		t.Fatal(report)
+	}
+	t.Log(states.FindString(report))
+}
+
+func wantError(t *testing.T, report string) {
+	t.Helper()
+	if !violation.MatchString(report) {
+		t.Fatalf("no error was found:\n%s", report)
+	}
+	t.Log(violation.FindString(report))
+}
 
 // With -DCHECKS, operations without checks still occur.
 var sizes = []string{"-DOWNERS=2 -DOPS=1 -DWORDS=3", "-DCHECKS -DN=2 -DOWNERS=2 -DOTHER_OPS=2", "-DCHECKS -DN=3"}
@@ -49,11 +75,8 @@ func TestProtocolIsSafe(t *testing.T) {
 			if i == 0 && testing.Short() {
 				t.Skip("the largest size takes two minutes and 4 GB")
 			}
-			report := search(t, size, "-O2")
-			if !strings.Contains(report, "errors: 0\n") || incomplete.MatchString(report) {
-				t.Fatal(report)
-			}
-			t.Log(regexp.MustCompile(`\S+ states, stored`).FindString(report))
+			t.Parallel()
+			wantNoError(t, compile(t, "protocol.pml", size, "-O2").search(t, "27", ""))
 		})
 	}
 }
@@ -65,9 +88,8 @@ func TestEveryRuleIsNeeded(t *testing.T) {
 		"CHECK_FIRST -DCHECKS", "CHECK_PASSES_MARK -DCHECKS -DN=2 -DOWNERS=2", "PLAIN_COMMIT_WITH_CHECKS -DCHECKS",
 	} {
 		t.Run(rule, func(t *testing.T) {
-			if report := search(t, "-D"+rule, "-O1"); !regexp.MustCompile(`pan:1: (assertion violated|invalid end state)`).MatchString(report) {
-				t.Fatalf("no error was found:\n%s", report)
-			}
+			t.Parallel()
+			wantError(t, compile(t, "protocol.pml", "-D"+rule, "-O1").search(t, "27", ""))
 		})
 	}
 }

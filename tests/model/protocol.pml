@@ -1,4 +1,5 @@
-/* The protocol of groups.go, fast.go and reclaim.go as a Spin model: every shared access is one step.
+/* The protocol of phases.go, help.go, commit.go, owner.go, section_sched.go and reclaim.go as a Spin
+ * model: every shared access is one step.
  *
  *   spin -a protocol.pml && cc -O2 -w -DSAFETY -DCOLLAPSE -o pan pan.c && ./pan -m100000 -w28
  *
