@@ -11,7 +11,13 @@ import (
 
 	"github.com/lmcas/lmcas/internal/testutil"
 	"github.com/lmcas/lmcas/tests/internal/linear"
-	"github.com/lmcas/lmcas/tests/internal/objects"
+	"github.com/lmcas/lmcas/tests/internal/objects/collections"
+	"github.com/lmcas/lmcas/tests/internal/objects/lists"
+	"github.com/lmcas/lmcas/tests/internal/objects/maps"
+	"github.com/lmcas/lmcas/tests/internal/objects/tables"
+	"github.com/lmcas/lmcas/tests/internal/objects/trees"
+	"github.com/lmcas/lmcas/tests/internal/objects/vars"
+	"github.com/lmcas/lmcas/tests/internal/objects/words"
 )
 
 // TestMain makes every run the same, unless -rapid.seed says otherwise.
@@ -23,21 +29,32 @@ func TestMain(m *testing.M) {
 }
 
 func TestAgainstModels(t *testing.T) {
-	for _, layout := range objects.Layouts {
-		check(t, string(layout), objects.Words(layout))
+	for _, layout := range words.Layouts {
+		check(t, string(layout), words.Object(layout))
 	}
-	check(t, "pair", objects.Pair)
-	check(t, "tagged", objects.Tagged)
-	check(t, "stack", objects.Stack)
-	check(t, "queue", objects.Queue)
-	check(t, "wrrm", objects.WRRM)
-	check(t, "hashmap", objects.HashMap)
-	check(t, "skiplist", objects.SkipList)
-	check(t, "collections", objects.Collections)
-	check(t, "deques", objects.Deques)
-	check(t, "bounded 1", objects.Bounded(1))
-	check(t, "bounded 3", objects.Bounded(3))
-	check(t, "vars", objects.Vars)
+	check(t, "pair", words.Pair)
+	check(t, "tagged", words.Tagged)
+	check(t, "stack", lists.Stack)
+	check(t, "queue", lists.Queue)
+	check(t, "wrrm", maps.WRRM)
+	check(t, "table", tables.Small)
+	check(t, "table of large values", tables.Large)
+	check(t, "table that resizes", tables.Resizing)
+	check(t, "Michael's table", maps.Michael)
+	check(t, "tree", trees.Small)
+	check(t, "tree of large values", trees.Large)
+	check(t, "tree that reshapes", trees.Reshaping)
+	check(t, "skiplist", maps.SkipList)
+	check(t, "collections", collections.Object)
+	check(t, "collection.Bounded", collections.Queue)
+	check(t, "collection.List", collections.List)
+	check(t, "deques", lists.Deques)
+	check(t, "bounded 1", lists.Bounded(1))
+	check(t, "bounded 3", lists.Bounded(3))
+	check(t, "deques at a block's edge", lists.AtEdge(lists.Deques))
+	check(t, "bounded 33 at a block's edge", lists.AtEdge(lists.Bounded(33)))
+	check(t, "vars", vars.Object)
+	check(t, "wide vars", vars.Wide)
 }
 
 func check[S, I, O comparable](t *testing.T, name string, object linear.Object[S, I, O]) {

@@ -65,7 +65,8 @@ func Linearizable[S, I, O comparable](object linear.Object[S, I, O], ops Ops[I],
 					return err
 				}
 			}
-			if perform(-1, ops.After); !passed[key] {
+			perform(-1, ops.After)
+			if !passed[key] {
 				err = object.Check(history)
 				passed[key] = err == nil
 			}

@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"math/bits"
 	"regexp"
+	"runtime/debug"
 	"strconv"
 	"strings"
 	"testing"
@@ -118,7 +119,8 @@ func (p Program) execute(prefix schedule, tracing bool, drive func(*execution)) 
 	defer e.End()
 	var c Case
 	e.Do(func() {
-		if c = p.New(); p.Warm && !p.Spare {
+		c = p.New()
+		if p.Warm && !p.Spare {
 			probe.GiveGroups(len(c.Threads))
 		}
 	})
@@ -139,7 +141,8 @@ func (p Program) execute(prefix schedule, tracing bool, drive func(*execution)) 
 			e.Err = fmt.Errorf("thread %d sleeps for ever", id)
 		}
 	}
-	if e.Tracing = false; e.Err == nil {
+	e.Tracing = false
+	if e.Err == nil {
 		var err error
 		e.Do(func() { err = c.Check() })
 		e.Err = cmp.Or(e.Err, err)
@@ -227,6 +230,15 @@ func (p Program) require(t *testing.T, e *execution) {
 	if !proc.Pins {
 		tags += ",purego"
 	}
-	t.Fatalf("bad schedule: %v\n%sreplay it with:\n  go test -tags %s ./tests/schedules -run '%s' -schedule %v",
-		e.Err, report.String(), tags, pattern, e.taken)
+	t.Fatalf("bad schedule: %v\n%sreplay it with:\n  go test -tags %s %s -run '%s' -schedule %v",
+		e.Err, report.String(), tags, testedPackage(), pattern, e.taken)
+}
+
+// testedPackage is the path of the running test's package, from the module's root.
+func testedPackage() string {
+	info, ok := debug.ReadBuildInfo()
+	if !ok {
+		return "./tests/schedules/..."
+	}
+	return "." + strings.TrimSuffix(strings.TrimPrefix(info.Path, info.Main.Path), ".test")
 }

@@ -52,7 +52,8 @@ func Explore(t *testing.T, p Program, preemptions int) {
 					if running != 0 {
 						c.thread = bits.TrailingZeros(running)
 					}
-					if c.untried &^= 1 << c.thread; running != 0 && left == 0 {
+					c.untried &^= 1 << c.thread
+					if running != 0 && left == 0 {
 						c.untried = 0
 					}
 					path = append(path, c)

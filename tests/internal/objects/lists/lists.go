@@ -1,4 +1,5 @@
-package objects
+// Package lists has the stack, the queue and the deques as objects.
+package lists
 
 import (
 	"math"
@@ -10,9 +11,9 @@ import (
 	"github.com/lmcas/lmcas/tests/internal/linear"
 )
 
-// A ListOp acts on list On, 0 or 1. "move" takes from it, and gives to list To.
+// An Op acts on list On, 0 or 1. "move" takes from it, and gives to list To.
 // The other methods are "push", "pop" and "peek", each at the Back or the front.
-type ListOp struct {
+type Op struct {
 	Method string
 	Back   bool
 	Value  byte
@@ -28,16 +29,17 @@ type Item struct {
 func item(v byte, ok bool) Item { return Item{v, ok} }
 
 // A List is a stack, a queue or two deques. The state is their contents.
-type List = linear.Object[[2]string, ListOp, Item]
+type List = linear.Object[[2]string, Op, Item]
 
-func stepLists(capacity int) func([2]string, ListOp) ([2]string, Item) {
-	return func(s [2]string, op ListOp) ([2]string, Item) {
+func stepLists(capacity int) func([2]string, Op) ([2]string, Item) {
+	return func(s [2]string, op Op) ([2]string, Item) {
 		list := s[op.On]
 		if op.Method == "push" {
 			if len(list) == capacity {
 				return s, Item{}
 			}
-			if s[op.On] = string([]byte{op.Value}) + list; op.Back {
+			s[op.On] = string([]byte{op.Value}) + list
+			if op.Back {
 				s[op.On] = list + string([]byte{op.Value})
 			}
 			return s, Item{OK: true}
@@ -67,9 +69,9 @@ type pushPopper interface {
 // singleEnded pushes at the back, and pops there too if it is a stack.
 func singleEnded[C pushPopper](build func() C, isStack bool) List {
 	return List{
-		New: func() func(ListOp) Item {
+		New: func() func(Op) Item {
 			c := build()
-			return func(op ListOp) Item {
+			return func(op Op) Item {
 				if op.Method == "pop" {
 					return item(c.Pop())
 				}
@@ -77,12 +79,12 @@ func singleEnded[C pushPopper](build func() C, isStack bool) List {
 				return Item{OK: true}
 			}
 		},
-		Step: func(s [2]string, op ListOp) ([2]string, Item) {
+		Step: func(s [2]string, op Op) ([2]string, Item) {
 			op.Back = isStack || op.Method == "push"
 			return stepLists(math.MaxInt)(s, op)
 		},
-		Random: func(r *rand.Rand) ListOp {
-			return ListOp{Method: []string{"push", "pop"}[r.IntN(2)], Value: letter(r)}
+		Random: func(r *rand.Rand) Op {
+			return Op{Method: []string{"push", "pop"}[r.IntN(2)], Value: 'a' + byte(r.IntN(26))}
 		},
 	}
 }
@@ -99,7 +101,7 @@ type popPeeker interface {
 	Back() (byte, bool)
 }
 
-func popOrPeek(d popPeeker, op ListOp) Item {
+func popOrPeek(d popPeeker, op Op) Item {
 	switch {
 	case op.Method == "pop" && op.Back:
 		return item(d.PopBack())
@@ -111,15 +113,15 @@ func popOrPeek(d popPeeker, op ListOp) Item {
 	return item(d.Front())
 }
 
-func randomEndOp(r *rand.Rand) ListOp {
-	return ListOp{Method: []string{"push", "push", "pop", "pop", "peek"}[r.IntN(5)], Back: r.IntN(2) == 0, Value: letter(r)}
+func randomEndOp(r *rand.Rand) Op {
+	return Op{Method: []string{"push", "push", "pop", "pop", "peek"}[r.IntN(5)], Back: r.IntN(2) == 0, Value: 'a' + byte(r.IntN(26))}
 }
 
 // Deques is two unbounded deques.
 var Deques = List{
-	New: func() func(ListOp) Item {
+	New: func() func(Op) Item {
 		both := [2]*deque.Deque[byte]{deque.New[byte](), deque.New[byte]()}
-		return func(op ListOp) Item {
+		return func(op Op) Item {
 			switch d := both[op.On]; {
 			case op.Method == "move":
 				return item(deque.Move(both[op.To], d))
@@ -134,10 +136,10 @@ var Deques = List{
 		}
 	},
 	Step: stepLists(math.MaxInt),
-	Random: func(r *rand.Rand) ListOp {
+	Random: func(r *rand.Rand) Op {
 		op := randomEndOp(r)
 		if r.IntN(5) == 0 {
-			op = ListOp{Method: "move"}
+			op = Op{Method: "move"}
 		}
 		op.On, op.To = r.IntN(4)/3, r.IntN(2)
 		return op
@@ -147,9 +149,9 @@ var Deques = List{
 // Bounded is one bounded deque.
 func Bounded(capacity int) List {
 	return List{
-		New: func() func(ListOp) Item {
+		New: func() func(Op) Item {
 			b := deque.NewBounded[byte](capacity)
-			return func(op ListOp) Item {
+			return func(op Op) Item {
 				switch {
 				case op.Method != "push":
 					return popOrPeek(b, op)
@@ -162,4 +164,19 @@ func Bounded(capacity int) List {
 		Step:   stepLists(capacity),
 		Random: randomEndOp,
 	}
+}
+
+// AtEdge is a deque through which half a block of values has passed, so that short
+// histories cross from block to block.
+func AtEdge(list List) List {
+	fresh := list.New
+	list.New = func() func(Op) Item {
+		apply := fresh()
+		for range 16 {
+			apply(Op{Method: "push", Back: true})
+			apply(Op{Method: "pop"})
+		}
+		return apply
+	}
+	return list
 }

@@ -1,6 +1,6 @@
 //go:build lmcas_sched
 
-package schedules
+package hazards
 
 import (
 	"errors"
@@ -13,6 +13,8 @@ import (
 	"github.com/lmcas/lmcas/internal/sched"
 	"github.com/lmcas/lmcas/tests/internal/schedtest"
 )
+
+func TestMain(m *testing.M) { schedtest.Main(m) }
 
 type resource struct{ reclaimed int }
 
@@ -43,10 +45,14 @@ func (w *world) reclaim(r *resource) {
 	sched.Poison(r)
 }
 
-// use is a step that fails the run if r has been reclaimed.
+// use is a step that fails the run if r has been reclaimed, or is no resource at all.
 func use(r *resource) {
-	if r != nil {
-		sched.Point(sched.Load, r)
+	if r == nil {
+		return
+	}
+	sched.Point(sched.Load, r)
+	if r.reclaimed != 0 {
+		panic("a reclaimed resource is in use")
 	}
 }
 

@@ -1,6 +1,6 @@
 //go:build lmcas_sched
 
-package schedules
+package transactions
 
 import (
 	"context"
@@ -12,60 +12,59 @@ import (
 	"github.com/lmcas/lmcas/internal/sched"
 	"github.com/lmcas/lmcas/internal/wait"
 	"github.com/lmcas/lmcas/mcas"
-	"github.com/lmcas/lmcas/tests/internal/objects"
+	"github.com/lmcas/lmcas/tests/internal/objects/vars"
 	"github.com/lmcas/lmcas/tests/internal/schedtest"
 )
 
+func TestMain(m *testing.M) { schedtest.Main(m) }
+
+type op = vars.Op
+
+func commit(read, write string, value int) op {
+	return op{Method: "commit", Read: read, Write: write, Value: value}
+}
+func store(v string, value int) op { return op{Method: "store", Write: v, Value: value} }
+func update(v string) op           { return op{Method: "update", Write: v, Value: 1} }
+func load(v string) op             { return op{Method: "load", Write: v} }
+func view(read string) op          { return op{Method: "view", Read: read} }
+
 func TestTransactions(t *testing.T) {
-	type op = objects.VarOp
-	commit := func(read, write string, value int) op {
-		return op{Method: "commit", Read: read, Write: write, Value: value}
-	}
-	store := func(v string, value int) op { return op{Method: "store", Write: v, Value: value} }
 	for name, threads := range map[string][][]op{
 		"increments":             {{commit("0", "0", 1)}, {commit("0", "0", 1)}},
 		"write skew":             {{commit("01", "0", 1)}, {commit("01", "1", 1)}},
-		"blind writes":           {{commit("", "01", 2)}, {commit("", "10", 3), {Method: "load", Write: "0"}}},
+		"blind writes":           {{commit("", "01", 2)}, {commit("", "10", 3), load("0")}},
 		"small reader":           {{commit("01", "", 0)}, {store("0", 2), store("1", 2)}},
 		"large reader":           {{commit("0123", "", 0)}, {commit("", "03", 2), commit("", "23", 3)}},
 		"newer twice":            {{commit("0123", "", 0)}, {commit("", "23", 2), commit("", "23", 3)}},
 		"crossed checks":         {{commit("01", "0", 1)}, {commit("10", "1", 1), commit("01", "", 0)}},
-		"a check is overwritten": {{commit("01", "0", 1)}, {store("1", 3), {Method: "load", Write: "0"}}},
-		"two checks":             {{commit("012", "0", 1)}, {store("1", 3), store("2", 3), {Method: "load", Write: "0"}}},
+		"a check is overwritten": {{commit("01", "0", 1)}, {store("1", 3), load("0")}},
+		"two checks":             {{commit("012", "0", 1)}, {store("1", 3), store("2", 3), load("0")}},
 		"failing body":           {{{Method: "fail", Read: "012", Write: "0"}}, {commit("0", "02", 1)}},
 		"branches":               {{{Method: "orelse", Read: "01", Write: "1"}}, {commit("1", "0", 1)}},
 		"two readers":            {{commit("012", "", 0)}, {commit("210", "", 0)}, {commit("", "02", 2)}},
 		"three writers":          {{commit("0", "1", 1)}, {commit("1", "2", 1)}, {commit("2", "0", 1)}},
 	} {
 		ops := schedtest.Ops[op]{Before: []op{commit("", "0123", 1)}, Threads: threads, After: []op{commit("0123", "", 0)}}
-		p := schedtest.Linearizable(objects.Vars, ops, nothingRetired)
-		for _, s := range bothPaths {
-			if s == twoK || !strings.Contains(name, "reader") {
-				t.Run(name+" "+s.name, func(t *testing.T) { schedtest.Explore(t, s.apply(p), 5-len(threads)) })
-				t.Run(name+" frozen "+s.name, func(t *testing.T) { schedtest.Freeze(t, s.apply(p)) })
+		p := schedtest.Linearizable(vars.Object, ops, schedtest.NothingRetired)
+		for _, s := range schedtest.BothPaths {
+			if s == schedtest.TwoK || !strings.Contains(name, "reader") {
+				t.Run(name+" "+s.Name, func(t *testing.T) { schedtest.Explore(t, s.Apply(p), 5-len(threads)) })
+				t.Run(name+" frozen "+s.Name, func(t *testing.T) { schedtest.Freeze(t, s.Apply(p)) })
 			}
 		}
 	}
-	t.Run("sampled", func(t *testing.T) { sample(t, objects.Vars, 300, nothingRetired) })
+	t.Run("sampled", func(t *testing.T) { schedtest.SampleObject(t, vars.Object, 300, schedtest.NothingRetired) })
 }
 
 // A history shows only the run that counted. This looks inside the others.
 func TestBodiesSeeOnlyRealStates(t *testing.T) {
-	setAll := func(vars []mcas.Var[int], value int) {
-		must(mcas.Atomically(func(tx *mcas.Tx) error {
-			for i := range vars {
-				vars[i].Set(tx, value)
-			}
-			return nil
-		}))
-	}
 	for _, c := range []struct {
 		name                string
 		recovers, advancer  bool
 		writes, preemptions int
 	}{
 		{"one write", false, false, 1, 3},
-		{"writes until it captures", false, false, 3, 2},
+		{"writes until it opens a view", false, false, 3, 2},
 		{"a body that recovers", true, false, 2, 2},
 		{"another reader advances the clock", false, true, 1, 2},
 	} {
@@ -104,9 +103,9 @@ func TestBodiesSeeOnlyRealStates(t *testing.T) {
 	}
 }
 
-// The reader is made to start a run from a snapshot of variables 0, 1 and 3. That run
-// then meets variable 2, which is newer, between two that it has captured.
-func TestCapturedRunThatFindsANewVariable(t *testing.T) {
+// The reader makes itself stale until it has a view. That run then meets variable 2, which
+// may be newer, and catches up or else reads its history.
+func TestRunInAViewThatFindsANewVariable(t *testing.T) {
 	schedtest.Explore(t, schedtest.Program{New: func() schedtest.Case {
 		vars := make([]mcas.Var[int], 4)
 		set := func(value int, which ...int) {
@@ -120,12 +119,12 @@ func TestCapturedRunThatFindsANewVariable(t *testing.T) {
 		var problem error
 		read := func() {
 			must(mcas.Atomically(func(tx *mcas.Tx) error {
-				if vars[0].Get(tx); tx.Attempt() == 1 {
-					vars[1].Get(tx)
+				vars[0].Get(tx)
+				if tx.Attempt() <= 2 {
 					set(0, 0, 3)
 					vars[3].Get(tx) // which is stale
 				}
-				if a, b := vars[2].Get(tx), vars[1].Get(tx); a != b {
+				if a, b := vars[1].Get(tx), vars[2].Get(tx); a != b {
 					problem = fmt.Errorf("a body saw %d beside %d", a, b)
 				}
 				return nil
@@ -144,7 +143,8 @@ func TestClaims(t *testing.T) {
 		added := 3
 		claimant := func() {
 			must(mcas.Atomically(func(tx *mcas.Tx) error {
-				if must(increment(tx)); tx.Attempt() <= 2 {
+				must(increment(tx))
+				if tx.Attempt() <= 2 {
 					must(mcas.Atomically(increment))
 					added++
 				}
@@ -197,7 +197,8 @@ func TestAwait(t *testing.T) {
 					other.Store(1)
 				}
 				writer := func() {
-					if permits.Store(c.permits); c.first == nil {
+					permits.Store(c.permits)
+					if c.first == nil {
 						cancel()
 					}
 				}
@@ -230,6 +231,9 @@ func TestWakeUps(t *testing.T) {
 		},
 		"transaction": func(x, y *mcas.Var[int]) []func() {
 			return []func(){await(is(x, 5)), await(func(tx *mcas.Tx) error { y.Set(tx, 1); x.Set(tx, 5); return nil })}
+		},
+		"one write": func(x, _ *mcas.Var[int]) []func() { // which needs no group, and so takes the shortcut
+			return []func(){await(is(x, 5)), await(func(tx *mcas.Tx) error { x.Set(tx, 5); return nil })}
 		},
 		"first branch": func(x, y *mcas.Var[int]) []func() {
 			either := func(tx *mcas.Tx) error { return tx.OrElse(is(x, 5), is(y, 5)) }

@@ -1,6 +1,6 @@
 //go:build lmcas_sched
 
-package schedules
+package engine
 
 import (
 	"fmt"
@@ -9,18 +9,20 @@ import (
 	"testing"
 
 	"github.com/lmcas/lmcas/internal/sched"
-	"github.com/lmcas/lmcas/tests/internal/objects"
+	"github.com/lmcas/lmcas/tests/internal/objects/words"
 	"github.com/lmcas/lmcas/tests/internal/schedtest"
 )
 
+func TestMain(m *testing.M) { schedtest.Main(m) }
+
 // wordOps reads a program such as "cas 00- 11-; load 0-- | store -0- -1-", in
-// which a bar separates threads. See objects.WordOp. Every word starts at 0.
-func wordOps(text string) (ops schedtest.Ops[objects.WordOp]) {
+// which a bar separates threads. See words.Op. Every word starts at 0.
+func wordOps(text string) (ops schedtest.Ops[words.Op]) {
 	for thread := range strings.SplitSeq(text, "|") {
-		var list []objects.WordOp
+		var list []words.Op
 		for op := range strings.SplitSeq(thread, ";") {
 			fields := append(strings.Fields(op), "")
-			list = append(list, objects.WordOp{Method: fields[0], Old: fields[1], New: fields[2]})
+			list = append(list, words.Op{Method: fields[0], Old: fields[1], New: fields[2]})
 		}
 		ops.Threads = append(ops.Threads, list)
 	}
@@ -28,28 +30,29 @@ func wordOps(text string) (ops schedtest.Ops[objects.WordOp]) {
 	return ops
 }
 
-var loadAll = []objects.WordOp{{Method: "load", Old: "0--"}, {Method: "load", Old: "-0-"}, {Method: "load", Old: "--0"}}
+var loadAll = []words.Op{{Method: "load", Old: "0--"}, {Method: "load", Old: "-0-"}, {Method: "load", Old: "--0"}}
 
 // wordsAtRest also checks that no mark is left. A load that meets none takes one
 // step, or three through the escape table; one that helps takes many more.
-func wordsAtRest(apply func(objects.WordOp) string) error {
+func wordsAtRest(apply func(words.Op) string) error {
 	for _, load := range loadAll {
 		before := sched.Steps()
-		if apply(load); sched.Steps()-before > 3 {
+		apply(load)
+		if sched.Steps()-before > 3 {
 			return fmt.Errorf("a mark was left behind in %s", load.Old)
 		}
 	}
-	return nothingRetired(apply)
+	return schedtest.NothingRetired(apply)
 }
 
-func wordProgram(layout objects.Layout, text string, script ...schedtest.Stage) schedtest.Program {
-	p := schedtest.Linearizable(objects.Words(layout), wordOps(text), wordsAtRest)
+func wordProgram(layout words.Layout, text string, script ...schedtest.Stage) schedtest.Program {
+	p := schedtest.Linearizable(words.Object(layout), wordOps(text), wordsAtRest)
 	p.Script = script
 	return p
 }
 
-func supported(layout objects.Layout, text string) bool {
-	return !slices.ContainsFunc(slices.Concat(wordOps(text).Threads...), func(op objects.WordOp) bool { return !layout.Supports(op) })
+func supported(layout words.Layout, text string) bool {
+	return !slices.ContainsFunc(slices.Concat(wordOps(text).Threads...), func(op words.Op) bool { return !layout.Supports(op) })
 }
 
 type namedProgram struct{ name, text string }
@@ -78,48 +81,48 @@ var threeThreads = []namedProgram{
 	{"snapshot, writer, reader", "snapshot 00- | cas 00- 11- | load 0--"},
 }
 
-func exploreWords(t *testing.T, layout objects.Layout, s setting, programs []namedProgram, preemptions int) {
+func exploreWords(t *testing.T, layout words.Layout, s schedtest.Setting, programs []namedProgram, preemptions int) {
 	for _, program := range programs {
 		if supported(layout, program.text) {
-			t.Run(fmt.Sprintf("%s/%s %s", program.name, layout, s.name), func(t *testing.T) {
-				schedtest.Explore(t, s.apply(wordProgram(layout, program.text)), preemptions)
+			t.Run(fmt.Sprintf("%s/%s %s", program.name, layout, s.Name), func(t *testing.T) {
+				schedtest.Explore(t, s.Apply(wordProgram(layout, program.text)), preemptions)
 			})
 		}
 	}
 }
 
 func TestEngine(t *testing.T) {
-	for _, layout := range objects.Layouts {
-		exploreWords(t, layout, twoK, twoThreads, 3)
+	for _, layout := range words.Layouts {
+		exploreWords(t, layout, schedtest.TwoK, twoThreads, 3)
 	}
-	exploreWords(t, objects.Integers, setting{name: "spare", spare: true}, twoThreads, 3)
-	exploreWords(t, objects.Integers, twoK, threeThreads, 3)
-	exploreWords(t, objects.Pointers, twoK, threeThreads[:1], 3)
+	exploreWords(t, words.Integers, schedtest.Setting{Name: "spare", Spare: true}, twoThreads, 3)
+	exploreWords(t, words.Integers, schedtest.TwoK, threeThreads, 3)
+	exploreWords(t, words.Pointers, schedtest.TwoK, threeThreads[:1], 3)
 }
 
 func TestEngineSections(t *testing.T) {
-	exploreWords(t, objects.Integers, withSections, twoThreads, 3)
-	exploreWords(t, objects.Pointers, withSections, twoThreads, 3)
-	exploreWords(t, objects.Integers, withSections, threeThreads, 3)
+	exploreWords(t, words.Integers, schedtest.WithSections, twoThreads, 3)
+	exploreWords(t, words.Pointers, schedtest.WithSections, twoThreads, 3)
+	exploreWords(t, words.Integers, schedtest.WithSections, threeThreads, 3)
 	// A section has four steps, so these reach every step of a run's first two.
 	for step := 1; step <= 8; step++ {
-		s := setting{name: fmt.Sprint("preempted at ", step), kernel: sched.Kernel{Sections: true, AbortAt: step}}
-		exploreWords(t, objects.Integers, s, twoThreads, 2)
+		s := schedtest.Setting{Name: fmt.Sprint("preempted at ", step), Kernel: sched.Kernel{Sections: true, AbortAt: step}}
+		exploreWords(t, words.Integers, s, twoThreads, 2)
 	}
-	exploreWords(t, objects.Integers, setting{name: "migrating", kernel: sched.Kernel{Sections: true, Migrates: true}}, twoThreads, 2)
-	exploreWords(t, objects.Integers, setting{name: "refused", kernel: sched.Kernel{Sections: true, Refuses: true}}, twoThreads, 3)
+	exploreWords(t, words.Integers, schedtest.Setting{Name: "migrating", Kernel: sched.Kernel{Sections: true, Migrates: true}}, twoThreads, 2)
+	exploreWords(t, words.Integers, schedtest.Setting{Name: "refused", Kernel: sched.Kernel{Sections: true, Refuses: true}}, twoThreads, 3)
 }
 
 func TestPairAndTagged(t *testing.T) {
-	type op = objects.PairOp
+	type op = words.PairOp
 	load := op{Method: "load"}
 	ops := schedtest.Ops[op]{After: []op{load}, Threads: [][]op{
-		{{Method: "store", New: objects.Two{1, 1}}, {Method: "store"}},
-		{load, {Method: "cas", New: objects.Two{2, 2}}, {Method: "cas", Old: objects.Two{1, 1}, New: objects.Two{2, 1}}},
+		{{Method: "store", New: words.Two{1, 1}}, {Method: "store"}},
+		{load, {Method: "cas", New: words.Two{2, 2}}, {Method: "cas", Old: words.Two{1, 1}, New: words.Two{2, 1}}},
 	}}
 	for name, p := range map[string]schedtest.Program{
-		"pair":   schedtest.Linearizable(objects.Pair, ops, nothingRetired),
-		"tagged": schedtest.Linearizable(objects.Tagged, ops, nothingRetired),
+		"pair":   schedtest.Linearizable(words.Pair, ops, schedtest.NothingRetired),
+		"tagged": schedtest.Linearizable(words.Tagged, ops, schedtest.NothingRetired),
 	} {
 		t.Run(name, func(t *testing.T) { schedtest.Explore(t, p, 3) })
 		t.Run(name+" frozen", func(t *testing.T) { schedtest.Freeze(t, p) })
@@ -128,7 +131,7 @@ func TestPairAndTagged(t *testing.T) {
 
 // Places at which scripts pause.
 var (
-	ownerMarks  = schedtest.Before(sched.Modify, "commit")
+	ownerMarks  = schedtest.Before(sched.Modify, "markAll")
 	helperMarks = schedtest.Before(sched.Modify, "help", "mark")
 	protects    = schedtest.Before(sched.Store, "protect")
 	readsHazard = schedtest.Before(sched.Load, "addHazards")
@@ -159,10 +162,10 @@ func TestEnginePaused(t *testing.T) {
 			afterFirstMark, lateHelper, {Thread: 0, Until: readsHazard, Skip: 1},
 		}, 4},
 	} {
-		for _, layout := range []objects.Layout{objects.Integers, objects.Pointers} {
-			for _, s := range bothPaths {
-				t.Run(fmt.Sprintf("%s/%s %s", c.name, layout, s.name), func(t *testing.T) {
-					schedtest.Explore(t, s.apply(wordProgram(layout, c.text, c.script...)), c.preemptions)
+		for _, layout := range []words.Layout{words.Integers, words.Pointers} {
+			for _, s := range schedtest.BothPaths {
+				t.Run(fmt.Sprintf("%s/%s %s", c.name, layout, s.Name), func(t *testing.T) {
+					schedtest.Explore(t, s.Apply(wordProgram(layout, c.text, c.script...)), c.preemptions)
 				})
 			}
 		}
@@ -170,9 +173,9 @@ func TestEnginePaused(t *testing.T) {
 }
 
 func TestEngineSampled(t *testing.T) {
-	for _, layout := range objects.Layouts {
-		t.Run(string(layout), func(t *testing.T) { sample(t, objects.Words(layout), 400, wordsAtRest) })
+	for _, layout := range words.Layouts {
+		t.Run(string(layout), func(t *testing.T) { schedtest.SampleObject(t, words.Object(layout), 400, wordsAtRest) })
 	}
-	t.Run("pair", func(t *testing.T) { sample(t, objects.Pair, 40, nothingRetired) })
-	t.Run("tagged", func(t *testing.T) { sample(t, objects.Tagged, 40, nothingRetired) })
+	t.Run("pair", func(t *testing.T) { schedtest.SampleObject(t, words.Pair, 40, schedtest.NothingRetired) })
+	t.Run("tagged", func(t *testing.T) { schedtest.SampleObject(t, words.Tagged, 40, schedtest.NothingRetired) })
 }

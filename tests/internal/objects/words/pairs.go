@@ -1,4 +1,4 @@
-package objects
+package words
 
 import (
 	"math/rand/v2"

@@ -1,6 +1,6 @@
 //go:build lmcas_sched
 
-package schedules
+package engine
 
 import (
 	"fmt"
@@ -8,18 +8,18 @@ import (
 	"testing"
 
 	"github.com/lmcas/lmcas/internal/probe"
-	"github.com/lmcas/lmcas/tests/internal/objects"
+	"github.com/lmcas/lmcas/tests/internal/objects/words"
 	"github.com/lmcas/lmcas/tests/internal/schedtest"
 )
 
 func TestEngineFrozen(t *testing.T) {
-	for _, layout := range objects.Layouts {
+	for _, layout := range words.Layouts {
 		for _, program := range slices.Concat(twoThreads, threeThreads) {
 			if supported(layout, program.text) {
-				for _, s := range bothPaths {
-					s.spare = layout == objects.Mixed && s == twoK
-					t.Run(fmt.Sprintf("%s/%s %s", program.name, layout, s.name), func(t *testing.T) {
-						schedtest.Freeze(t, s.apply(wordProgram(layout, program.text)))
+				for _, s := range schedtest.BothPaths {
+					s.Spare = layout == words.Mixed && s == schedtest.TwoK
+					t.Run(fmt.Sprintf("%s/%s %s", program.name, layout, s.Name), func(t *testing.T) {
+						schedtest.Freeze(t, s.Apply(wordProgram(layout, program.text)))
 					})
 				}
 			}
@@ -40,23 +40,23 @@ func TestFrozenThreadHoldsBackFewGroups(t *testing.T) {
 	work := wordOps("cas 00- 11-; cas 11- 00-; swap -0- -0-; sac 0-0 1-1; swap 0-- 0--; snapshot 00-; swap --0 --0; load -0-").Threads[0]
 	marker := wordOps("cas 00- 01-").Threads[0][0]
 	for _, c := range []struct {
-		layout objects.Layout
+		layout words.Layout
 		victim string
 		helps  bool
 	}{
-		{objects.Integers, "cas 00- 11-", false},
-		{objects.Pointers, "sac 000 121", false},
-		{objects.Integers, "rotate 00-", false},
-		{objects.Integers, "snapshot 00-", false},
-		{objects.Integers, "load 0--", true},
-		{objects.Pointers, "swap 0-- 1--", true},
-		{objects.Integers, "exchange 0-- 1--", true},
-		{objects.Integers, "cas 0-0 1-1", true},
+		{words.Integers, "cas 00- 11-", false},
+		{words.Pointers, "sac 000 121", false},
+		{words.Integers, "rotate 00-", false},
+		{words.Integers, "snapshot 00-", false},
+		{words.Integers, "load 0--", true},
+		{words.Pointers, "swap 0-- 1--", true},
+		{words.Integers, "exchange 0-- 1--", true},
+		{words.Integers, "cas 0-0 1-1", true},
 	} {
 		t.Run(fmt.Sprintf("%s %s helps=%v", c.layout, c.victim, c.helps), func(t *testing.T) {
 			most := 0
-			p := schedtest.Program{Kernel: withSections.kernel, Warm: true, StepLimit: 200 * operations, New: func() schedtest.Case {
-				apply := objects.Words(c.layout).New()
+			p := schedtest.Program{Kernel: schedtest.WithSections.Kernel, Warm: true, StepLimit: 200 * operations, New: func() schedtest.Case {
+				apply := words.Object(c.layout).New()
 				worker := func() {
 					for i := range operations / 2 {
 						apply(work[i%len(work)])
@@ -66,7 +66,8 @@ func TestFrozenThreadHoldsBackFewGroups(t *testing.T) {
 				return schedtest.Case{Threads: threads, Check: func() error {
 					// Groups are never destroyed, so this is the most that were needed at once.
 					total, _ := probe.Groups()
-					if most = max(most, total); total > groupBound(len(threads)) {
+					most = max(most, total)
+					if total > groupBound(len(threads)) {
 						return fmt.Errorf("%d groups, where the bound is %d", total, groupBound(len(threads)))
 					}
 					return wordsAtRest(apply)

@@ -1,4 +1,5 @@
-package objects
+// Package words has the words and pairs of package lmcas as objects.
+package words
 
 import (
 	"fmt"
@@ -19,7 +20,7 @@ const (
 	digits    = 3
 )
 
-// A WordOp is a method and its two patterns, such as {"cas", "0-1", "1-0"}.
+// An Op is a method and its two patterns, such as {"cas", "0-1", "1-0"}.
 //
 //	cas       CompareAndSwap from Old to New, with the records in order
 //	sac       the same with the records reversed
@@ -27,7 +28,7 @@ const (
 //	store, swap, cas1, exchange     the single-word methods
 //	snapshot  of the words in Old
 //	rotate    Update that adds one to each word in Old, unless the first two are 1 and 0
-type WordOp struct{ Method, Old, New string }
+type Op struct{ Method, Old, New string }
 
 // A Layout says what kind of words they are.
 type Layout string
@@ -43,20 +44,20 @@ const (
 // Layouts lists them all.
 var Layouts = []Layout{Integers, Adjacent, Escaped, Pointers, Mixed}
 
-// WordState holds the digits.
-type WordState [wordCount]byte
+// State holds the digits.
+type State [wordCount]byte
 
-// Words returns the three words as an object. Results are patterns, "true" or "false".
-func Words(layout Layout) linear.Object[WordState, WordOp, string] {
-	return linear.Object[WordState, WordOp, string]{
-		New:    func() func(WordOp) string { return newWords(layout).apply },
+// Object returns the three words as an object. Results are patterns, "true" or "false".
+func Object(layout Layout) linear.Object[State, Op, string] {
+	return linear.Object[State, Op, string]{
+		New:    func() func(Op) string { return newWords(layout).apply },
 		Step:   stepWords,
 		Random: layout.random,
 	}
 }
 
 // Supports reports whether op can be applied: only CompareAndSwap mixes kinds.
-func (l Layout) Supports(op WordOp) bool {
+func (l Layout) Supports(op Op) bool {
 	switch op.Method {
 	case "rotate":
 		return l != Pointers && (l != Mixed || op.Old[1] == '-')
@@ -66,7 +67,7 @@ func (l Layout) Supports(op WordOp) bool {
 	return true
 }
 
-func (l Layout) random(random *rand.Rand) WordOp {
+func (l Layout) random(random *rand.Rand) Op {
 	methods := []string{"load", "store", "swap", "cas1", "exchange", "cas", "cas", "sac", "sac", "snapshot", "rotate"}
 	for {
 		m := random.IntN(len(methods))
@@ -79,7 +80,7 @@ func (l Layout) random(random *rand.Rand) WordOp {
 			// Mostly 0 and 1, so that comparisons often match.
 			old[i], new[i] = '0'+byte(random.IntN(7)/3), '0'+byte(random.IntN(7)/3)
 		}
-		if op := (WordOp{methods[m], string(old), string(new)}); l.Supports(op) {
+		if op := (Op{methods[m], string(old), string(new)}); l.Supports(op) {
 			return op
 		}
 	}
@@ -103,7 +104,7 @@ func verdict(ok bool) string {
 	return "false"
 }
 
-func stepWords(s WordState, op WordOp) (WordState, string) {
+func stepWords(s State, op Op) (State, string) {
 	words, seen, next := named(op.Old), []byte("---"), s
 	for _, i := range words {
 		seen[i] = '0' + s[i]
@@ -159,7 +160,7 @@ func (c *coding[V]) record(w variable[V], old, new byte) lmcas.Record {
 	return w.Change(c.value(old), c.value(new))
 }
 
-func (c *coding[V]) single(w variable[V], i int, op WordOp) string {
+func (c *coding[V]) single(w variable[V], i int, op Op) string {
 	var seen V
 	switch op.Method {
 	case "load":
@@ -226,7 +227,7 @@ func pick[W any](all *[wordCount]*W, indexes []int) []*W {
 	return picked
 }
 
-func (w *words) apply(op WordOp) string {
+func (w *words) apply(op Op) string {
 	indexes := named(op.Old)
 	first := indexes[0]
 	switch op.Method {

@@ -1,0 +1,2 @@
+// Package collections searches the schedules of package collection.
+package collections

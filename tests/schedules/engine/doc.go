@@ -1,0 +1,2 @@
+// Package engine searches the schedules of package lmcas.
+package engine

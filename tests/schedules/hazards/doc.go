@@ -1,0 +1,2 @@
+// Package hazards searches the schedules of package hp.
+package hazards

@@ -1,0 +1,2 @@
+// Package maps searches the schedules of the maps under container.
+package maps

@@ -1,0 +1,2 @@
+// Package transactions searches the schedules of package mcas.
+package transactions
