@@ -3,6 +3,7 @@
 package codegen
 
 import (
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -11,8 +12,23 @@ import (
 	"testing"
 )
 
+// dependOnSource lists the module's directories. Other processes compile the library, so go
+// test would otherwise keep a cached result after that has changed.
+func dependOnSource(t *testing.T) {
+	err := filepath.WalkDir("../..", func(_ string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.IsDir() && entry.Name() == ".git" {
+			return fs.SkipDir
+		}
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
 // build compiles a user's program, and returns a disassembler for it.
 func build(t *testing.T, program, arch string, disassembler func(binary, function string) *exec.Cmd) func(function string) string {
+	dependOnSource(t)
 	binary := filepath.Join(t.TempDir(), "user")
 	command := exec.Command("go", "build", "-o", binary, "./testdata/"+program)
 	command.Env = append(os.Environ(), "GOOS=linux", "GOARCH="+arch, "CGO_ENABLED=0")
@@ -47,7 +63,8 @@ func TestArm64AcquiresAndReleases(t *testing.T) {
 	expect(t, code(module+".cas64.abi0"), weaker, `casal\s+x2, x4, \[x0\]`, `ldaxr\s`, `stlxr\s`)
 	expect(t, code(module+".cas128.abi0"), weaker, `caspal\s+x2, x3, x4, x5, \[x0\]`, `ldaxp\s`, `stlxp\s`)
 	// Mark, load helped, store the status, update.
-	expect(t, code(module+".(*group).commit"), weaker, `casal\s`, `ldar\s`, `stlr\s`, `casal\s`)
+	expect(t, code(module+".(*group).markAll"), weaker, `casal\s`)
+	expect(t, code(module+".(*group).commit"), weaker, `markAll`, `ldar\s`, `stlr\s`, `casal\s`)
 	expect(t, code("main.loadUint64"), weaker, `ldar\s`)
 
 	// No branch may leave between the exclusive load of a pair and its store.
@@ -76,9 +93,14 @@ func TestAmd64FastPaths(t *testing.T) {
 	for _, load := range []string{"main.loadUint64", "main.loadInt64", "main.loadPointer"} {
 		expect(t, code(load), `CALL .*\.Load\b`, `MOVQ 0\(AX\)`, `CMP`, `CALL \S+Slow`) // inlined, but for the slow path
 	}
-	expect(t, code(`lmcas\.\(\*group\)\.commit$`), `\sXCHG`, `LOCK CMPXCHGQ`, `release_amd64.go\S+\s+\w+\s+\w+\s+MOVQ \$0x1,`, `LOCK CMPXCHGQ`)
+	expect(t, code(`lmcas\.\(\*group\)\.markAll$`), `\sXCHG`, `LOCK CMPXCHGQ`)
+	expect(t, code(`lmcas\.\(\*group\)\.commit$`), `\sXCHG`, `CALL \S+markAll`, `release_amd64.go\S+\s+\w+\s+\w+\s+MOVQ \$0x1,`, `LOCK CMPXCHGQ`)
+	expect(t, code(`lmcas\.CompareAndSwap$`), `CALL \S+(ownGroup|neighbours|acquireWords|Enter|Leave)\(`, `procPin`, `swapRecords`, `procUnpin`)
+	// The barrier hears of both values of a shaded write, and of all that a retired group keeps.
+	expect(t, code(`lmcas\.\(\*group\)\.shade$`), `gcWriteBarrier1`, `gcWriteBarrier2`)
+	expect(t, code(`lmcas\.\(\*group\)\.retire$`), `gcWriteBarrier1`, `gcWriteBarrier2`)
 	// Nothing in a section is locked, and its handler's signature is where the descriptor says.
-	section := code(`^section$`)
+	section := code(`lmcas\.section\.abi0$`)
 	expect(t, section, `LOCK|CALL`, `MOVQ AX, FS:`, `RET`, `RET`)
 
 	// A reader's stores are plain ones. The hazard must still be written before the

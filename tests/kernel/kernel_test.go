@@ -20,14 +20,14 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/lmcas/lmcas"
-	"github.com/lmcas/lmcas/container/hashmap"
 	"github.com/lmcas/lmcas/container/wrrm"
-	"github.com/lmcas/lmcas/hp"
 	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/testutil"
 )
 
 const childVariable, filteredVariable = "LMCAS_KERNEL_CHILD", "LMCAS_KERNEL_FILTERED"
+
+const withoutGlibcAreas = "GLIBC_TUNABLES=glibc.pthread.rseq=0"
 
 // inChild reports whether this is the test's own process. If not, it runs that.
 func inChild(t *testing.T, environment ...string) bool {
@@ -137,7 +137,7 @@ func TestThousandsOfThreadsThatEnd(t *testing.T) {
 }
 
 func TestGlibcWithoutItsRegistration(t *testing.T) {
-	if inChild(t, "GLIBC_TUNABLES=glibc.pthread.rseq=0") {
+	if inChild(t, withoutGlibcAreas) {
 		if restartable() == proc.Cgo {
 			t.Errorf("with cgo %v: %+v", proc.Cgo, lmcas.ReadStats())
 		}
@@ -145,77 +145,57 @@ func TestGlibcWithoutItsRegistration(t *testing.T) {
 	}
 }
 
-var calls = map[string]uint32{"rseq": unix.SYS_RSEQ, "membarrier": unix.SYS_MEMBARRIER, "arch_prctl": unix.SYS_ARCH_PRCTL, "tgkill": unix.SYS_TGKILL}
+// eachRefusal runs a test in a child for each call that the path can do without, and each
+// way in which a filter can withhold it.
+func eachRefusal(t *testing.T, test func(t *testing.T, name string, verdict uint32)) {
+	for _, name := range []string{"rseq", "membarrier", "arch_prctl", "tgkill"} {
+		for way, verdict := range map[string]uint32{"refused": testutil.Refuse, "pretended": testutil.Pretend} {
+			t.Run(name+"/"+way, func(t *testing.T) {
+				if inChild(t) {
+					test(t, name, verdict)
+				}
+			})
+		}
+	}
+}
 
 func TestRefusedAtTheStart(t *testing.T) {
-	for name, call := range calls {
-		t.Run(name, func(t *testing.T) {
-			if !inChild(t) {
-				return
-			}
-			if name == "arch_prctl" { // which any program needs in order to start
-				filter(t, call, testutil.Refuse)
-			} else {
-				filterFromTheStart(t, testutil.Refuse, call)
-			}
-			if restartable() && name != "tgkill" { // without which ended threads are only remembered
-				t.Error("it claims to be restartable")
-			}
-			s := newStress(t)
-			s.comeAndGo(40, onLockedThread)
-			s.run(helped(20))
-		})
-	}
+	eachRefusal(t, func(t *testing.T, name string, verdict uint32) {
+		if name == "arch_prctl" { // which any program needs in order to start
+			filter(t, numbers[name], verdict)
+		} else {
+			filterFromTheStart(t, verdict, numbers[name])
+		}
+		if restartable() && name != "tgkill" { // without which ended threads are only remembered
+			t.Error("it claims to be restartable")
+		}
+		s := newStress(t)
+		s.comeAndGo(40, onLockedThread)
+		s.run(helped(20))
+	})
 }
 
 func TestRefusedInMidRun(t *testing.T) {
-	for name, call := range calls {
-		if name == "rseq" && proc.Cgo {
-			continue // glibc itself ends the program at its next thread
+	eachRefusal(t, func(t *testing.T, name string, verdict uint32) {
+		if name == "rseq" && verdict == testutil.Refuse && proc.Cgo {
+			t.Skip("glibc itself ends the program at its next thread")
 		}
-		t.Run(name, func(t *testing.T) {
-			if !inChild(t) {
-				return
-			}
-			s, refusing := onThePath(t), make(chan struct{})
-			time.AfterFunc(*length/2, func() {
-				filter(t, call, testutil.Refuse)
-				s.comeAndGo(40, onLockedThread)
-				close(refusing)
-			})
-			needed := name == "membarrier" || name != "tgkill" && !proc.Cgo
-			s.run(func() bool {
-				select {
-				case <-refusing:
-					return !needed || !lmcas.ReadStats().Restartable
-				default:
-					return false
-				}
-			})
-			s.run(helped(20))
+		s, refusing := onThePath(t), make(chan struct{})
+		time.AfterFunc(*length/2, func() {
+			filter(t, numbers[name], verdict)
+			s.comeAndGo(40, onLockedThread)
+			close(refusing)
 		})
-	}
-}
-
-func TestSwitchAvoidsBothCalls(t *testing.T) {
-	if !inChild(t, "LMCAS_SYSCALLS=0", "GLIBC_TUNABLES=glibc.pthread.rseq=0") {
-		return
-	}
-	filterFromTheStart(t, testutil.Kill, unix.SYS_RSEQ, unix.SYS_MEMBARRIER)
-	if restartable() {
-		t.Error("it claims to be restartable")
-	}
-	newStress(t).run(anyTime)
-	w, h, reclaimed := wrrm.New[int, int](), new(hashmap.Map[int, int]), 0
-	for i := range 1000 {
-		w.Store(0, i)
-		h.Store(i, i)
-		h.Delete(i)
-	}
-	hp.Retire(hp.Default(), new(int), func(*int) { reclaimed++ })
-	if err := hp.Default().Close(t.Context()); err != nil || reclaimed != 1 {
-		t.Errorf("error %v, and %d reclaimed", err, reclaimed)
-	}
+		s.run(func() bool {
+			select {
+			case <-refusing:
+				return name == "tgkill" || !lmcas.ReadStats().Restartable
+			default:
+				return false
+			}
+		})
+		s.run(helped(20))
+	})
 }
 
 func TestWRRMOutlivesTheBarrier(t *testing.T) {

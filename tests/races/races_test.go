@@ -4,6 +4,7 @@ package races
 
 import (
 	"context"
+	"maps"
 	"math/rand/v2"
 	"os"
 	"os/exec"
@@ -17,6 +18,7 @@ import (
 	"github.com/lmcas/lmcas"
 	"github.com/lmcas/lmcas/container/deque"
 	"github.com/lmcas/lmcas/container/hashmap"
+	"github.com/lmcas/lmcas/container/ordered"
 	"github.com/lmcas/lmcas/container/queue"
 	"github.com/lmcas/lmcas/container/skiplist"
 	"github.com/lmcas/lmcas/container/stack"
@@ -83,6 +85,8 @@ var signals = map[string]signal{
 		func(m *wrrm.Map[int, int], v int) { m.Store(0, v) }, func(m *wrrm.Map[int, int]) (int, bool) { return m.Load(0) }),
 	"hashmap": viaList(func() *hashmap.Map[int, int] { return new(hashmap.Map[int, int]) },
 		func(m *hashmap.Map[int, int], v int) { m.Store(0, v) }, func(m *hashmap.Map[int, int]) (int, bool) { return m.LoadAndDelete(0) }),
+	"ordered": viaList(ordered.New[int, int],
+		func(m *ordered.Map[int, int], v int) { m.Store(0, v) }, func(m *ordered.Map[int, int]) (int, bool) { _, v, ok := m.PopMin(); return v, ok }),
 	"skiplist": viaList(func() *skiplist.Map[int, int] { return new(skiplist.Map[int, int]) },
 		func(m *skiplist.Map[int, int], v int) { m.Store(0, v) }, func(m *skiplist.Map[int, int]) (int, bool) { _, v, ok := m.PopMin(); return v, ok }),
 	"collection": func() (func(), func() bool) {
@@ -98,6 +102,11 @@ var signals = map[string]signal{
 		var f lmcas.Float64
 		return func() { lmcas.CompareAndSwap(b.Change(false, true), f.Change(0, 1)) }, b.Load
 	},
+	"Var.Update":                 viaVar(add, (*mcas.Var[int]).Load),
+	"a Var.Update that declines": viaVar(store, peek),
+	"Var.Swap":                   viaVar(func(v *mcas.Var[int]) { v.Swap(1) }, func(v *mcas.Var[int]) int { return v.Swap(0) }),
+	"View":                       viaVar(store, viewed),
+	"a view's history":           viaVar(store, viewedInHistory),
 	"mcas": func() (func(), func() bool) {
 		var a, b mcas.Var[int]
 		return func() { _ = mcas.Atomically(func(tx *mcas.Tx) error { a.Set(tx, b.Get(tx)+1); return nil }) },
@@ -152,7 +161,8 @@ func TestEdgesPassThroughAnOperation(t *testing.T) {
 			runtime.Gosched()
 		}
 		seen := data
-		if wg.Wait(); data != seen {
+		wg.Wait()
+		if data != seen {
 			t.Fatal("the data changed behind a closed gate")
 		}
 	}
@@ -201,6 +211,7 @@ func unordering() map[string]func() {
 			_ = mcas.AtomicallyContext(ctx, func(tx *mcas.Tx) error { v.Get(tx); return mcas.ErrRetry })
 		},
 	}
+	maps.Copy(uses, unorderingViews())
 	for name, signal := range signals { // each time on variables of their own
 		uses[name] = func() {
 			send, received := signal()

@@ -2,4 +2,6 @@
 // collection and a changing GOMAXPROCS:
 //
 //	go test ./tests/soak -v -soak 10m -timeout 0
+//
+// TestSoak takes that long. TestSoakValues takes an eighth of it for each type of value.
 package soak

@@ -39,8 +39,60 @@ func hashed() load {
 	}
 }
 
+// Transactions move amounts between the first keys. Direct calls count in the values that
+// they find there, and add and remove other keys in tides, so that the table keeps resizing.
+func bothFaces() load {
+	const passing = 600
+	type account struct {
+		amount, visits int
+		owner          *int // the only reference to it
+	}
+	var m hashmap.Map[int, account]
+	var steps, begun, ended atomic.Int64 // the last two count visits
+	c := m.Collection()
+	for key := range keys {
+		m.Store(key, account{owner: new(key)})
+	}
+	move := func(tx *mcas.Tx, key, amount int) {
+		a, _ := c.Get(tx, key)
+		c.Set(tx, key, account{a.amount + amount, a.visits, new(*a.owner)})
+	}
+	return load{
+		func(random *rand.Rand) {
+			i, j := two(random, keys)
+			_ = mcas.Atomically(func(tx *mcas.Tx) error { move(tx, i, 1); move(tx, j, -1); return nil }) // the check finds what an error would leave
+			begun.Add(1)
+			m.Compute(i, func(a account, _ bool) (account, bool) { a.visits++; return a, true })
+			ended.Add(1)
+			step := int(steps.Add(1) % (2 * passing))
+			key := keys + step%passing
+			if step < passing {
+				m.Store(key, account{owner: &key})
+			} else {
+				m.Delete(key)
+			}
+		},
+		func() error {
+			least := ended.Load()
+			return mcas.View(func(tx *mcas.Tx) error {
+				amount, visits, count := 0, int64(0), 0
+				for key, a := range c.All(tx) {
+					if *a.owner != key {
+						return fmt.Errorf("key %d has the value of %d", key, *a.owner)
+					}
+					amount, visits, count = amount+a.amount, visits+int64(a.visits), count+1
+				}
+				if amount != 0 || count != c.Len(tx) || visits < least || visits > begun.Load() {
+					return fmt.Errorf("%d keys of %d hold %d, and %d visits of at least %d", count, c.Len(tx), amount, visits, least)
+				}
+				return nil
+			})
+		},
+	}
+}
+
 // Even keys move about among odd ones that stay.
-func ordered() load {
+func skipList() load {
 	var m skiplist.Map[int, int]
 	for key := range keys {
 		m.Store(key, key%2)

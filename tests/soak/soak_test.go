@@ -16,7 +16,6 @@ import (
 	"github.com/lmcas/lmcas/container/stack"
 	"github.com/lmcas/lmcas/hp"
 	"github.com/lmcas/lmcas/internal/escape"
-	"github.com/lmcas/lmcas/internal/probe"
 	"github.com/lmcas/lmcas/internal/testutil"
 	"github.com/lmcas/lmcas/mcas"
 )
@@ -76,7 +75,8 @@ func pointers() load {
 		func() error {
 			seen := 0
 			for _, p := range lmcas.SnapshotPointers(nil, words...) {
-				if seen |= p[3]; p[0] != p[1] || p[1] != p[2] || p[3] != 1<<uint(p[0]) {
+				seen |= p[3]
+				if p[0] != p[1] || p[1] != p[2] || p[3] != 1<<uint(p[0]) {
 					return fmt.Errorf("a payload holds %v", *p)
 				}
 			}
@@ -131,7 +131,8 @@ func cell(domain *hp.Domain) load {
 		func(*rand.Rand) { c.Store(new(bool)) },
 		func() (err error) {
 			c.Read(func(closed *bool) {
-				if runtime.Gosched(); *closed {
+				runtime.Gosched()
+				if *closed {
 					err = fmt.Errorf("a resource was reclaimed under its reader")
 				}
 			})
@@ -166,11 +167,8 @@ func transactions() load {
 	}
 }
 
-func TestSoak(t *testing.T) {
-	domain := hp.NewDomain()
-	tokens, countTokens := containers()
-	loads := []load{integers(), pointers(), tokens, cell(domain), transactions(), hashed(), ordered(), versions(), collections()}
-
+// soak works on the loads in turn, and returns how many steps it has made.
+func soak(t *testing.T, length time.Duration, loads ...load) int64 {
 	testutil.Procs(t, 1)
 	stopCollecting := testutil.Meanwhile(t, runtime.GC)
 	stopResizing := testutil.Meanwhile(t, func() {
@@ -180,7 +178,7 @@ func TestSoak(t *testing.T) {
 	var steps atomic.Int64
 	start := time.Now()
 	testutil.Parallel(24, func(_ int, random *rand.Rand) {
-		for time.Since(start) < *length && !t.Failed() {
+		for time.Since(start) < length && !t.Failed() {
 			// All goroutines work on one load at a time, so that they meet.
 			l := loads[int(time.Since(start)/(50*time.Millisecond))%len(loads)]
 			for range 32 {
@@ -195,6 +193,14 @@ func TestSoak(t *testing.T) {
 	})
 	stopCollecting()
 	stopResizing()
+	return steps.Load()
+}
+
+func TestSoak(t *testing.T) {
+	domain := hp.NewDomain()
+	tokens, countTokens := containers()
+	loads := []load{integers(), pointers(), tokens, cell(domain), transactions(), hashed(), bothFaces(), skipList(), tree(), versions(), collections()}
+	steps := soak(t, *length, loads...)
 
 	if n := countTokens(); n != 8 {
 		t.Errorf("%d tokens of 8 are left", n)
@@ -202,11 +208,10 @@ func TestSoak(t *testing.T) {
 	if err := domain.Close(t.Context()); err != nil {
 		t.Error(err)
 	}
-	groups, retired := probe.Groups()
-	if retired != 0 {
-		t.Errorf("%d groups are still retired", retired)
+	if !retiredGroups.Empty() {
+		t.Error("some groups are still retired")
 	}
 	var memory runtime.MemStats
 	runtime.ReadMemStats(&memory)
-	t.Logf("%d operations, %d collections, %d groups, %d KiB live, %+v", steps.Load(), memory.NumGC, groups, testutil.LiveBytes()>>10, lmcas.ReadStats())
+	t.Logf("%d operations, %d collections, %d groups, %d KiB live, %+v", steps, memory.NumGC, groupCount.Load(), testutil.LiveBytes()>>10, lmcas.ReadStats())
 }

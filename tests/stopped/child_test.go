@@ -15,17 +15,23 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/lmcas/lmcas"
+	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/testutil"
 )
 
 const childVariable = "LMCAS_STOPPED_CHILD"
 
 func TestMain(m *testing.M) {
-	if name := os.Getenv(childVariable); name != "" {
-		serve(scenarios[slices.IndexFunc(scenarios, func(s scenario) bool { return s.name == name })])
-		return
+	name := os.Getenv(childVariable)
+	if i := slices.IndexFunc(scenarios, func(s scenario) bool { return s.name == name }); i >= 0 {
+		serve(scenarios[i])
+	} else if i := slices.IndexFunc(plays, func(p play) bool { return p.name() == name }); i >= 0 {
+		servePlay(plays[i])
+	} else if readers[name] != nil {
+		serveReader(name)
+	} else {
+		m.Run()
 	}
-	m.Run()
 }
 
 // begin and end are where the parent's breakpoints find an operation.
@@ -43,27 +49,41 @@ type child struct {
 	busy   sync.WaitGroup
 }
 
-// operator starts a thread that the parent can trace, which runs op once for each
-// value that it is sent.
-func (c *child) operator(s scenario, op operation) chan<- struct{} {
+// lastProcessor is the one on which an operation was last begun.
+var lastProcessor atomic.Int64
+
+func noteProcessor() {
+	id := proc.Enter()
+	id.Leave()
+	lastProcessor.Store(int64(id))
+}
+
+// startThread starts one that the parent can trace, and returns a function that has it run op once.
+func startThread(busy *sync.WaitGroup, warmUp, op func()) (launch func()) {
 	orders, started := make(chan struct{}, 1), make(chan struct{})
 	go func() {
 		runtime.LockOSThread()
-		private := s.counters()
 		fmt.Println(unix.Gettid())
 		close(started)
 		for range orders {
-			// Whatever the last round did to this thread, each starts in steady state.
-			warmUp(private, op)
+			warmUp() // whatever the last round did to this thread, each starts in steady state
+			noteProcessor()
 			begin()
-			added := op(c.shared)
+			op()
 			end()
-			c.total.Add(added)
-			c.busy.Done()
+			busy.Done()
 		}
 	}()
 	<-started
-	return orders
+	return func() {
+		busy.Add(1)
+		orders <- struct{}{}
+	}
+}
+
+func (c *child) operator(s scenario, op operation) (launch func()) {
+	private := s.counters()
+	return startThread(&c.busy, func() { warmUp(private, op) }, func() { c.total.Add(op(c.shared)) })
 }
 
 // work has two goroutines use the counters. They leave them as they found them, so
@@ -87,13 +107,12 @@ func (c *child) work(extra int64) {
 func serve(s scenario) {
 	c := &child{shared: s.counters()}
 	testutil.AwaitSections(func() { c.shared.add(0) })
-	operators := map[string]chan<- struct{}{"victim": c.operator(s, s.victim), "owner": c.operator(s, s.owner)}
+	operators := map[string]func(){"victim": c.operator(s, s.victim), "owner": c.operator(s, s.owner)}
 	for lines := bufio.NewScanner(os.Stdin); lines.Scan(); {
 		answer := "ok"
 		switch order := lines.Text(); order {
 		case "victim", "owner":
-			c.busy.Add(1)
-			operators[order] <- struct{}{}
+			operators[order]()
 			continue // with no answer
 		case "restore":
 			c.work(0)
@@ -113,10 +132,16 @@ func serve(s scenario) {
 			} else if got := c.shared.snapshot(); got != c.total.Load() {
 				answer = fmt.Sprintf("the counters hold %d, but %d was added", got, c.total.Load())
 			}
+		case "processor":
+			answer = fmt.Sprint(lastProcessor.Load())
 		case "stats":
-			stats := lmcas.ReadStats()
-			answer = fmt.Sprint(stats.Restartable, stats.Helps, stats.Restarts)
+			answer = stats()
 		}
 		fmt.Println(answer)
 	}
+}
+
+func stats() string {
+	s := lmcas.ReadStats()
+	return fmt.Sprint(s.Restartable, s.Helps, s.Restarts)
 }

@@ -29,15 +29,29 @@ var hang = flag.Duration("hang", 20*time.Second, "how long to wait before report
 type place struct {
 	pc  uintptr
 	nth int
+
+	// beyond is how many steps the place is into a copy that the instruction calls for. A
+	// breakpoint in the runtime's code for that would be hit by other threads too.
+	beyond int
 }
 
 func (p place) String() string {
 	f := runtime.FuncForPC(p.pc)
 	file, line := f.FileLine(p.pc)
-	return fmt.Sprintf("%s:%d (%s+%#x, pass %d)", file, line, function(p.pc), p.pc-f.Entry(), p.nth)
+	return fmt.Sprintf("%s:%d (%s+%#x, pass %d, and %d steps on)", file, line, function(p.pc), p.pc-f.Entry(), p.nth, p.beyond)
 }
 
-func function(pc uintptr) string { return runtime.FuncForPC(runtime.FuncForPC(pc).Entry()).Name() }
+// kernelCode is the name of any address outside the program. The allocator calls one, to read the clock.
+const kernelCode = "runtime.vdso"
+
+// function names the function that holds pc, and not one that was inlined there.
+func function(pc uintptr) string {
+	innermost := runtime.FuncForPC(pc)
+	if innermost == nil {
+		return kernelCode
+	}
+	return runtime.FuncForPC(innermost.Entry()).Name()
+}
 
 // A parent drives one child.
 type parent struct {
@@ -48,20 +62,21 @@ type parent struct {
 	watchdog      *time.Timer
 	victim, owner int    // thread ids
 	doing         string // for reports
+	passes        int    // the most times that one instruction is a place
 }
 
-func start(t *testing.T, s scenario, environment ...string) *parent {
+func start(t *testing.T, name string, environment ...string) *parent {
 	runtime.LockOSThread() // for good: when this thread ends, the kernel lets its tracees go
 	command := exec.Command(os.Args[0])
 	// A stopped thread keeps its processor, and would keep the world from stopping.
-	command.Env = append(os.Environ(), append(environment, childVariable+"="+s.name, "GOGC=off", "GOMAXPROCS=6")...)
+	command.Env = append(os.Environ(), append(environment, childVariable+"="+name, "GOGC=off", "GOMAXPROCS=6")...)
 	command.Stderr = os.Stderr
 	orders, _ := command.StdinPipe()
 	answers, _ := command.StdoutPipe() // both fail only after Start
 	if err := command.Start(); err != nil {
 		t.Fatal(err)
 	}
-	p := &parent{T: t, pid: command.Process.Pid, orders: orders, answers: bufio.NewScanner(answers), doing: "starting"}
+	p := &parent{T: t, pid: command.Process.Pid, orders: orders, answers: bufio.NewScanner(answers), doing: "starting", passes: passes()}
 	p.watchdog = time.AfterFunc(*hang, func() { _ = command.Process.Kill() })
 	t.Cleanup(func() {
 		p.watchdog.Stop()
@@ -113,25 +128,35 @@ func (p *parent) launch(tid int) *tracee {
 func (p *parent) runTo(tid int, at place) *tracee {
 	tr := p.launch(tid)
 	for n := 1; tr.pc != endAt; n++ {
-		if tr.runTo(at.pc, endAt); n == at.nth || tr.pc == endAt {
+		tr.runTo(at.pc, endAt)
+		if n == at.nth || tr.pc == endAt {
 			break
 		}
+		tr.step()
+	}
+	tr.arrived = tr.pc == at.pc
+	for i := 0; i < at.beyond && tr.pc != endAt; i++ {
 		tr.step()
 	}
 	return tr
 }
 
+// finish lets the thread end its operation, and releases it.
+func (tr *tracee) finish() {
+	tr.showSection()
+	if tr.pc != endAt {
+		tr.runTo(endAt)
+	}
+	tr.step() // off the instruction at which the next thread's breakpoint will be
+	tr.release()
+}
+
 // finish lets the threads end their operations, in that order, and has the child check its totals.
 func (p *parent) finish(threads ...*tracee) {
 	for _, tr := range threads {
-		if tr == nil {
-			continue
+		if tr != nil {
+			tr.finish()
 		}
-		if tr.showSection(); tr.pc != endAt {
-			tr.runTo(endAt)
-		}
-		tr.step() // off the instruction at which the next thread's breakpoint will be
-		tr.release()
 	}
 	if answer := p.ask("check"); answer != "ok" {
 		p.Fatalf("%s: %s", p.doing, answer)

@@ -17,6 +17,8 @@ type tracee struct {
 	tid int
 	pc  uintptr // where its last trap was
 
+	arrived bool // at the place that it was last sent to
+
 	// The kernel abandons a restartable section at any stop. That is under test at
 	// the stop that counts, but must not happen on the way there. So a stop hides
 	// the section from the kernel until showSection.
@@ -114,7 +116,8 @@ func (tr *tracee) hideSection() {
 		tr.descriptorAt = uintptr(configuration.area) + 8
 	}
 	var now, none [8]byte
-	if tr.peek(tr.descriptorAt, now[:]); now != none {
+	tr.peek(tr.descriptorAt, now[:])
+	if now != none {
 		tr.descriptor = now
 		tr.poke(tr.descriptorAt, none[:])
 	}

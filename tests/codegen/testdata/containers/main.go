@@ -18,7 +18,7 @@ func main() {
 	b.PushBack(v)
 	m.Store(v, v)
 	queue.New[[70_000]byte]().Push([70_000]byte{})
-	new(hashmap.Map[int, int]).Store(v, v)
+	new(hashmap.Map[int, int]).LoadOrStore(v, v)
 	new(skiplist.Map[int, int]).Store(v, v)
 	stack.New[int]().Pop()
 	if err := mcas.Atomically(func(tx *mcas.Tx) error { mcas.NewVar(v).Get(tx); return nil }); err != nil {

@@ -1,0 +1,2 @@
+// Package style checks the rules for reading the source that no linter has.
+package style
