@@ -154,7 +154,7 @@ func TestFromAModuleZip(t *testing.T) {
 	var archive bytes.Buffer
 	w := zip.NewWriter(&archive)
 	for name, content := range files {
-		if !strings.HasPrefix(name, "bench/") { // a module of its own
+		if !strings.HasPrefix(name, "bench/") && !strings.HasPrefix(name, "cmd/lmcasvet/") { // modules of their own
 			file, err := w.Create(module + "@" + version + "/" + name)
 			proxy.check(err)
 			_, err = file.Write(content)

@@ -4,15 +4,21 @@ package mutants
 
 import (
 	"encoding/json"
+	"flag"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
+	"sync"
 	"testing"
+	"time"
 )
+
+var onlyApply = flag.Bool("apply", false, "only check that each mutant's text is still in its file")
 
 // A mutant replaces text that occurs exactly once in a file. So a change to that
 // code fails here until the mutant is brought up to date. An ellipsis separates edits.
@@ -27,58 +33,31 @@ type mutant struct {
 type catcher struct {
 	arguments []string
 	finding   *regexp.Regexp
+	hangs     bool // running out of time counts, which otherwise shows only a slow machine
 }
 
 var (
 	badSchedule = regexp.MustCompile(`bad schedule: .{0,70}`)
 	failure     = regexp.MustCompile(`(?m)(--- FAIL: |^panic: |^fatal error: ).{0,70}`)
 	anyFailure  = regexp.MustCompile(`(?m)^FAIL\t\S+\t[0-9.]+s`)
+	success     = regexp.MustCompile(`(?m)^ok  \t\S+\t([0-9.]+s)$`)
 )
 
-// explorer is a search in tests/schedules.
-func explorer(run string) catcher {
-	return catcher{[]string{"-tags", "lmcas_sched", "./tests/schedules", "-run", run}, badSchedule}
+const timedOut = "panic: test timed out"
+
+// caught reports whether the output of a run shows the fault.
+func (c catcher) caught(output string) bool {
+	return c.finding.MatchString(output) && anyFailure.MatchString(output) && (c.hangs || !strings.Contains(output, timedOut))
 }
 
-// topics are the files of tests/schedules, in sets that do not need each other, and
-// the objects that each set needs.
-var topics = []struct{ tests, objects []string }{
-	{[]string{"engine", "engine_freeze"}, []string{"words", "pairs"}},
-	{[]string{"hp"}, nil},
-	{[]string{"containers"}, []string{"containers"}},
-	{[]string{"maps"}, []string{"maps", "collections"}},
-	{[]string{"mcas"}, []string{"vars"}},
-}
-
-// unused lists the files that an explorer does without. Compiling them for each mutant
-// would take longer than its search.
-func (c catcher) unused(t *testing.T) (files []string) {
-	if c.finding != badSchedule {
-		return nil
-	}
-	name := regexp.MustCompile(`^\w+`).FindString(c.arguments[len(c.arguments)-1])
-	for _, topic := range topics {
-		var own []string
-		needed := false
-		for _, file := range topic.tests {
-			own = append(own, "schedules/"+file+"_test.go")
-			source, err := os.ReadFile("../" + own[len(own)-1])
-			check(t, err)
-			needed = needed || strings.Contains(string(source), "func "+name)
-		}
-		for _, file := range topic.objects {
-			own = append(own, "internal/objects/"+file+".go")
-		}
-		if !needed {
-			files = append(files, own...)
-		}
-	}
-	return files
+// explorer is a search in a package under tests/schedules.
+func explorer(pkg, run string) catcher {
+	return catcher{arguments: []string{"-tags", "lmcas_sched", "./tests/schedules/" + pkg, "-run", run}, finding: badSchedule}
 }
 
 // shipped is a test of the build that ships.
 func shipped(directory, run string, flags ...string) catcher {
-	return catcher{append([]string{"./" + directory, "-run", run}, flags...), failure}
+	return catcher{arguments: append([]string{"./" + directory, "-run", run}, flags...), finding: failure}
 }
 
 // stress is one that catches it by chance, and so is repeated until it does.
@@ -86,14 +65,61 @@ func stress(directory, run string) catcher {
 	return shipped(directory, run, "-count=500", "-timeout=5m")
 }
 
-// hang is one that the mutant keeps from ending. Unbroken, it takes a tenth of this time.
-func hang(directory, run string) catcher { return shipped(directory, run, "-timeout=4s") }
+// hang is one that the mutant keeps from ending.
+func hang(directory, run string) catcher {
+	c := shipped(directory, run)
+	c.hangs = true
+	return c
+}
 
-// goTest runs go test at the module's root, with m in place.
-func (m mutant) goTest(t *testing.T, arguments ...string) (output string) {
+// A hang is a run of at least shortestHang, and of hangFactor times the unbroken test's time.
+const shortestHang, hangFactor = 4 * time.Second, 10
+
+// outlast returns the output of a broken run that ends by itself, or is a hang. The unbroken
+// test is timed both before and after, since the machine's load may change.
+func outlast(unbroken func() time.Duration, broken func(limit time.Duration) string) (output string) {
+	for usual := unbroken(); ; {
+		limit := max(shortestHang, 2*hangFactor*usual) // twice, so that one round nearly always does
+		output = broken(limit)
+		if !strings.Contains(output, timedOut) {
+			return output
+		}
+		usual = unbroken()
+		if hangFactor*usual <= limit {
+			return output
+		}
+	}
+}
+
+// timeUnbroken returns how long c takes to pass with no mutant, not counting the build.
+func (c catcher) timeUnbroken(t *testing.T) time.Duration {
+	output := goTest(c.arguments...)
+	words := success.FindStringSubmatch(output)
+	if words == nil {
+		t.Fatalf("the test does not pass without the mutant:\n%.3000s", output)
+	}
+	taken, err := time.ParseDuration(words[1])
+	check(t, err)
+	return taken
+}
+
+func goTest(arguments ...string) (output string) {
+	return runGo(append([]string{"test", "-vet=off", "-failfast", "-count=1", "-timeout=2m"}, arguments...)...)
+}
+
+// runGo runs the go command at the module's root.
+func runGo(arguments ...string) (output string) {
+	command := exec.Command("go", arguments...)
+	command.Dir = "../.."
+	out, _ := command.CombinedOutput() // the output says how it went
+	return string(out)
+}
+
+// apply returns m's file, and the text that it has with m in place.
+func (m mutant) apply(t *testing.T) (file, text string) {
 	root, err := filepath.Abs("../..")
 	check(t, err)
-	file := filepath.Join(root, m.file)
+	file = filepath.Join(root, m.file)
 	source, err := os.ReadFile(file)
 	check(t, err)
 	text, new := string(source), strings.Split(m.new, "…")
@@ -103,21 +129,24 @@ func (m mutant) goTest(t *testing.T, arguments ...string) (output string) {
 		}
 		text = strings.Replace(text, old, new[i], 1)
 	}
+	return file, text
+}
+
+// goTest runs go test with m in place.
+func (m mutant) goTest(t *testing.T, arguments ...string) (output string) {
+	return goTest(append([]string{m.overlay(t)}, arguments...)...)
+}
+
+// overlay returns the flag that puts m in place.
+func (m mutant) overlay(t *testing.T) string {
+	file, text := m.apply(t)
 	dir := t.TempDir()
 	mutated, overlay := filepath.Join(dir, filepath.Base(file)), filepath.Join(dir, "overlay.json")
 	check(t, os.WriteFile(mutated, []byte(text), 0o644))
-	replace := map[string]string{file: mutated}
-	for _, unused := range m.by.unused(t) {
-		replace[filepath.Join(root, "tests", unused)] = "" // which removes it
-	}
-	replacements, err := json.Marshal(map[string]map[string]string{"Replace": replace})
+	replacements, err := json.Marshal(map[string]map[string]string{"Replace": {file: mutated}})
 	check(t, err)
 	check(t, os.WriteFile(overlay, replacements, 0o644))
-
-	command := exec.Command("go", slices.Concat([]string{"test", "-vet=off", "-failfast", "-count=1", "-timeout=2m", "-overlay", overlay}, arguments)...)
-	command.Dir = root
-	out, _ := command.CombinedOutput() // it is meant to fail, and the output says how
-	return string(out)
+	return "-overlay=" + overlay
 }
 
 func check(t *testing.T, err error) {
@@ -128,19 +157,54 @@ func check(t *testing.T, err error) {
 }
 
 func (m mutant) mustBeCaught(t *testing.T) (output string) {
-	output = m.goTest(t, m.by.arguments...)
-	found := m.by.finding.FindString(output)
-	if found == "" || !anyFailure.MatchString(output) {
+	if m.by.hangs {
+		output = outlast(func() time.Duration { return m.by.timeUnbroken(t) }, func(limit time.Duration) string {
+			return m.goTest(t, slices.Concat(m.by.arguments, []string{"-timeout=" + limit.String()})...)
+		})
+	} else {
+		output = m.goTest(t, m.by.arguments...)
+	}
+	if !m.by.caught(output) {
 		t.Fatalf("not caught:\n%.3000s", output)
 	}
-	t.Log(found)
+	t.Log(m.by.finding.FindString(output))
 	return output
 }
 
+// onRealThreads reports whether c needs the cores to itself.
+func (c catcher) onRealThreads() bool { return c.arguments[0] != "-tags" }
+
+// compileSideBySide fills the build cache for the mutants on real threads. Their runs take
+// turns, and one build alone would leave a core idle. A failure shows in the run.
+func compileSideBySide(t *testing.T, mutants []mutant) {
+	var builds sync.WaitGroup
+	defer builds.Wait()
+	cores := make(chan struct{}, runtime.GOMAXPROCS(0))
+	for _, m := range mutants {
+		if !m.by.onRealThreads() {
+			continue
+		}
+		overlay, race := m.overlay(t), slices.Contains(m.by.arguments, "-race")
+		cores <- struct{}{}
+		builds.Go(func() {
+			runGo("list", "-test", "-export", "-race="+strconv.FormatBool(race), overlay, m.by.arguments[0])
+			<-cores
+		})
+	}
+}
+
 func catchEach(t *testing.T, mutants []mutant) {
+	onlySome := strings.Contains(flag.Lookup("test.run").Value.String(), "/")
+	if !*onlyApply && !onlySome {
+		compileSideBySide(t, mutants)
+	}
 	for _, m := range mutants {
 		t.Run(m.name, func(t *testing.T) {
-			if m.by.arguments[0] == "-tags" { // those on real threads need the cores to themselves
+			if *onlyApply {
+				m.apply(t)
+				t.Skip("it applies")
+			}
+			if !m.by.onRealThreads() {
 				t.Parallel()
 			} else if runtime.GOOS+"/"+runtime.GOARCH != "linux/amd64" {
 				t.Skip("these are for linux/amd64")
@@ -161,6 +225,33 @@ func TestBadScheduleCanBeReplayed(t *testing.T) {
 		again := m.goTest(t, strings.Fields(strings.Join(words[1:], " "))...)
 		if badSchedule.FindString(again) != badSchedule.FindString(output) {
 			t.Fatalf("%s found:\n%s", words[0], again)
+		}
+	}
+}
+
+func TestOnlyAHangIsCaughtByRunningOutOfTime(t *testing.T) {
+	output := goTest("./hp", "-run", "TestTimerWorksIn", "-timeout=1ms") // it waits for timers of 20 ms
+	if !hang("", "").caught(output) || shipped("", "").caught(output) || stress("", "").caught(output) {
+		t.Errorf("this must count for a hang, and for nothing else:\n%.3000s", output)
+	}
+}
+
+func TestSlowMachineIsNoHang(t *testing.T) {
+	const slow = 10 * time.Second
+	for name, usual := range map[string]time.Duration{"slow from the start": slow, "slow after the first run": time.Millisecond} {
+		unbroken := func() time.Duration {
+			taken := usual
+			usual = slow
+			return taken
+		}
+		harmless := func(limit time.Duration) string {
+			if limit < slow {
+				return timedOut
+			}
+			return "ok"
+		}
+		if outlast(unbroken, harmless) == timedOut {
+			t.Errorf("%s: a harmless change is taken for a hang", name)
 		}
 	}
 }
