@@ -1,6 +1,6 @@
 // Bench measures lmcas against mutexes and other libraries on this machine. It
 // prints tables of ratios, and writes them, every turn in Go's benchmark format,
-// and SVG charts to a directory. With no flags it takes about two minutes.
+// and SVG charts to a directory. With no flags it takes about four minutes.
 package main
 
 import (
@@ -64,7 +64,7 @@ func parse(args []string, stderr io.Writer) (o options, err error) {
 		}
 		return nil
 	})
-	full := flags.Bool("full", false, "run the full grid of sizes, which takes about seven minutes")
+	full := flags.Bool("full", false, "run the full grid of sizes, which takes about ten minutes")
 	flags.Func("sizes", "`list` of words in one operation, for size and first", numbers(&chosen.Sizes, 2, harris.MaxEntries))
 	flags.Func("words", "`list` of words to choose among, for transfers", numbers(&chosen.Words, 2, 16*lmcas.MaxRecords))
 	flags.Func("goroutines", "`list` of goroutines, for counters", numbers(&chosen.Goroutines, 1, 100_000))
@@ -82,7 +82,8 @@ func parse(args []string, stderr io.Writer) (o options, err error) {
 	if o.experiments == nil {
 		o.experiments = workload.Experiments
 	}
-	if o.grid = workload.Short; *full {
+	o.grid = workload.Short
+	if *full {
 		o.grid = workload.Full
 	}
 	for into, list := range map[*[]int][]int{&o.grid.Sizes: chosen.Sizes, &o.grid.Words: chosen.Words, &o.grid.Goroutines: chosen.Goroutines} {

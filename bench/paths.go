@@ -43,7 +43,8 @@ func withBothPaths(c workload.Case, o order) workload.Case {
 	c.Contestants = slices.Insert(slices.Clone(c.Contestants), 1, twin)
 	var ratios []workload.Ratio
 	for _, r := range c.Ratios {
-		if ratios = append(ratios, r); r.Ours == ours && r.Metric != workload.Share {
+		ratios = append(ratios, r)
+		if r.Ours == ours && r.Metric != workload.Share {
 			r.Ours = twin.Name
 			ratios = append(ratios, r)
 		}
@@ -82,7 +83,8 @@ func serveAsChild() {
 	i := slices.IndexFunc(workload.Experiments, func(e workload.Experiment) bool { return e.Name == o.Experiment })
 	turn := workload.Experiments[i].Cases(o.Grid)[o.Case].Contestants[0].Turn
 	result, err := turn(o.Budget) // to warm up
-	if runtime.GC(); err == nil {
+	runtime.GC()
+	if err == nil {
 		result, err = turn(o.Budget)
 	}
 	if err == nil {

@@ -30,6 +30,7 @@ var looks = map[string]look{
 	"lmcas failing":      {color.Gray{150}, draw.CrossGlyph{}},
 	"mcas":               {color.RGBA{0, 158, 115, 255}, draw.PyramidGlyph{}},
 	"mcas" + twoKSuffix:  {color.RGBA{120, 205, 175, 255}, draw.TriangleGlyph{}},
+	"Var.Update":         {color.RGBA{0, 110, 80, 255}, draw.PyramidGlyph{}},
 	"one mutex":          {color.RGBA{213, 94, 0, 255}, draw.BoxGlyph{}},
 	"mutex per word":     {color.RGBA{230, 159, 0, 255}, draw.SquareGlyph{}},
 	"Harris-Fraser":      {color.RGBA{204, 121, 167, 255}, draw.PlusGlyph{}},

@@ -45,7 +45,8 @@ func TestContendedSwapsLoseNothing(t *testing.T) {
 		want += n
 	}
 	got := []uint64{first.load(0), first.load(1), first.load(2), first.load(3)}
-	if slices.Sort(got); !slices.Equal(got, []uint64{0, 0, 1, 2}) || first.load(words) != want {
+	slices.Sort(got)
+	if !slices.Equal(got, []uint64{0, 0, 1, 2}) || first.load(words) != want {
 		t.Errorf("the words hold %v, and count %d of %d successes", got, first.load(words), want)
 	}
 }

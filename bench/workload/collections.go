@@ -71,7 +71,8 @@ func collectionLRU() lru {
 				recent.MoveToFront(tx, e)
 			} else {
 				e = recent.PushFront(tx, key)
-				if entries.Set(tx, key, e); recent.Len(tx) > keys {
+				entries.Set(tx, key, e)
+				if recent.Len(tx) > keys {
 					oldest := recent.Back(tx)
 					recent.Remove(tx, oldest)
 					entries.Delete(tx, oldest.Value())
@@ -93,7 +94,8 @@ func lockedLRU() lru {
 			recent.MoveToFront(e)
 		} else {
 			e = recent.PushFront(key)
-			if entries[key] = e; recent.Len() > keys {
+			entries[key] = e
+			if recent.Len() > keys {
 				delete(entries, recent.Remove(recent.Back()).(int))
 			}
 		}
@@ -123,15 +125,38 @@ func caching(name string, goroutines, percentHits int, build func() lru) Contest
 	})
 }
 
+//go:noinline
+func counting(goroutines int) Contestant {
+	return throughput(crowd(goroutines), goroutines, func() state {
+		c := alone[collection.Counter]()
+		return state{only(func(n int) {
+			for range n {
+				atomically(func(tx *mcas.Tx) { c.Add(tx, 1) })
+			}
+		}), counted(1, func() (sum uint64) {
+			atomically(func(tx *mcas.Tx) { sum = uint64(c.Get(tx)) })
+			return sum
+		})}
+	})
+}
+
+func queueCase(name string, backlog int) Case {
+	return withAllocations(duel("push and pop, "+name, reading("collection.Queue", 1, pushAndPop(backlog)), reading("buffered channel", 1, sendAndReceive(backlog))))
+}
+
 func collectionCases(Grid) []Case {
 	lru := func(name string, goroutines, percentHits int) Case {
 		return duel("LRU cache, "+name, caching("collection", goroutines, percentHits, collectionLRU), caching("mutex and list", goroutines, percentHits, lockedLRU))
 	}
+	single, crowded := lru("90% hits, 1 goroutine", 1, 90), lru("90% hits, 100 goroutines", 100, 90)
 	return []Case{
 		duel("Map lookup, 1,000 keys", reading("collection", 1, readCollection), reading("sync.Map", 1, readSyncMap)),
 		duel("Map writes to different keys", writingOwnKeys(2), writingOwnKeys(1)),
-		lru("90% hits, 1 goroutine", 1, 90),
+		single, withSmallHeap(single),
 		lru("50% hits, 1 goroutine", 1, 50),
-		lru("90% hits, 100 goroutines", 100, 90),
+		crowded, withSmallHeap(crowded),
+		queueCase("empty", 0), withSmallHeap(queueCase("empty", 0)),
+		queueCase("100 waiting", 100), withSmallHeap(queueCase("100 waiting", 100)),
+		duel("Counter.Add", counting(2), counting(1)),
 	}
 }

@@ -99,6 +99,9 @@ func dequeCases(Grid) (cases []Case) {
 		compare("100 goroutines, as a queue", baselines, func(k listKind) Contestant { return k.cycle(100, 1000) }),
 		compare("100 goroutines, half at each end", baselines[:2], func(k listKind) Contestant { return k.atEnds(k.name, 100) }),
 	}
+	for _, c := range cases[:3] {
+		cases = append(cases, withSmallHeap(c, lmcasDeque.name, lmcasBounded.name, channel.name))
+	}
 	ends := compare("2 goroutines at opposite ends", baselines[:2], func(k listKind) Contestant { return k.atEnds(k.name, 2) })
 	for _, k := range ours {
 		one := k.name + ", 1 goroutine"
@@ -110,5 +113,5 @@ func dequeCases(Grid) (cases []Case) {
 			Contestants: []Contestant{k.holding(long, 100_000), k.holding(short, 10_000)},
 			Ratios:      []Ratio{{Ours: long, Baseline: short}, {Ours: long, Baseline: short, Metric: memoryUsed}}})
 	}
-	return append(cases, ends)
+	return append(append(cases, ends), stealingCases()...)
 }

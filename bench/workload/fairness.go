@@ -75,13 +75,15 @@ func amongTransfers(k int, adds uint64, body func(*mcas.Tx, []*variable)) mismat
 				atomically(func(tx *mcas.Tx) { runs = tx.Attempt(); body(tx, vars) })
 				return runs
 			},
-			func(r *random) {
-				from, to := vars[r.below(k, false)], vars[r.below(k, false)]
-				atomically(func(tx *mcas.Tx) { from.Set(tx, from.Get(tx)-1); increment(tx, to) })
-			},
+			func(r *random) { transferAtRandom(vars, r) },
 			func(longs, _ int) error { return expect("the sum", sumVars(vars), adds*uint64(longs)) },
 		}
 	}
+}
+
+func transferAtRandom(vars []*variable, r *random) {
+	from, to := vars[r.below(len(vars), false)], vars[r.below(len(vars), false)]
+	atomically(func(tx *mcas.Tx) { from.Set(tx, from.Get(tx)-1); increment(tx, to) })
 }
 
 func readAll(tx *mcas.Tx, vars []*variable) {
@@ -164,15 +166,18 @@ func sharingPermits(name string, clients, permits int, await bool) Contestant {
 	}}
 }
 
-func fairnessCases(grid Grid) (cases []Case) {
+// besideAWriter compares the two together with each alone.
+func besideAWriter(name string, kind mismatchKind) Case {
 	const together, longAlone, shortAlone = "together", "the long one alone", "the short one alone"
-	add := func(name string, kind mismatchKind) {
-		cases = append(cases, Case{Name: name + " beside a busy writer", Longer: 2,
-			Contestants: []Contestant{kind.contestant(together, true, true), kind.contestant(longAlone, true, false), kind.contestant(shortAlone, false, true)},
-			Ratios: []Ratio{
-				{Ours: together, Metric: runsEach}, {Ours: together, Baseline: longAlone}, {Ours: together, Baseline: shortAlone, Metric: shortTime},
-			}})
-	}
+	return Case{Name: name + " beside a busy writer", Longer: 2,
+		Contestants: []Contestant{kind.contestant(together, true, true), kind.contestant(longAlone, true, false), kind.contestant(shortAlone, false, true)},
+		Ratios: []Ratio{
+			{Ours: together, Metric: runsEach}, {Ours: together, Baseline: longAlone}, {Ours: together, Baseline: shortAlone, Metric: shortTime},
+		}}
+}
+
+func fairnessCases(grid Grid) (cases []Case) {
+	add := func(name string, kind mismatchKind) { cases = append(cases, besideAWriter(name, kind)) }
 	add("a writer of 10,000", amongTransfers(10_000, 10_000, incrementAll))
 	add("a 2 ms body", amongTransfers(2, 2, func(tx *mcas.Tx, vars []*variable) { incrementAll(tx, vars); spinUntil(time.Now(), slowBody) }))
 	add("a 2 ms Update", slowUpdate)

@@ -152,6 +152,26 @@ func storingAfter(name string, readers int) Contestant {
 	})
 }
 
+// rewriting writes one key of 1,000. An Update leaves no twin, so the next has to clone.
+//
+//go:noinline
+func rewriting(name string, write func(m *wrrm.Map[int, int], value int)) Contestant {
+	return throughput(name, 1, func() state {
+		m, writes := wrrm.New[int, int](), 0
+		m.Update(func(entries map[int]int) {
+			for key := range keys {
+				entries[key] = 0
+			}
+		})
+		return state{only(func(n int) {
+			for range n {
+				writes++
+				write(m, writes)
+			}
+		}), func(operations int) error { return expect("the value", orNone(m.Load(0)), operations) }}
+	})
+}
+
 func hazardCases(Grid) []Case {
 	cases := []Case{
 		{Name: "Protect and Reset", Contestants: []Contestant{
@@ -159,6 +179,9 @@ func hazardCases(Grid) []Case {
 		}, Ratios: []Ratio{{Ours: "hp", Baseline: "RWMutex"}, {Ours: "hp, full fences", Baseline: "RWMutex"}}},
 		duel("Retire", retiring(1000), retiring(100)),
 		duel("wrrm Store, 10 keys", storingAfter("after 20,000 readers", 20_000), storingAfter("after none", 0)),
+		duel("wrrm writes, 1,000 keys",
+			rewriting("Store", func(m *wrrm.Map[int, int], value int) { m.Store(0, value) }),
+			rewriting("Update", func(m *wrrm.Map[int, int], value int) { m.Update(func(entries map[int]int) { entries[0] = value }) })),
 	}
 	for _, goroutines := range []int{1, 2} {
 		cases = append(cases,

@@ -92,7 +92,8 @@ func (p pace) latency(name string, setUp func() updater) Contestant {
 				spinUntil(start, begin)
 				for i := range mine {
 					due := begin + time.Duration(i)*p.interval
-					if spinUntil(start, due); p.interval == 0 {
+					spinUntil(start, due)
+					if p.interval == 0 {
 						due = time.Since(start)
 					}
 					u.update(func() {})

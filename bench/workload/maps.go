@@ -112,19 +112,24 @@ func (x mix) on(kind mapKind, m *intMap) Contestant {
 	})
 }
 
+// among is a case that compares the first of the kinds with the others.
+func (x mix) among(title string, kinds []mapKind) Case {
+	maps := make([]intMap, len(kinds))
+	var contestants []Contestant
+	for i, kind := range kinds {
+		contestants = append(contestants, x.on(kind, &maps[i]))
+	}
+	c := duel(fmt.Sprintf("%s, %s keys, %d%% writes, %s", title, Grouped(x.keys), x.percentWrites, crowd(x.goroutines)), contestants...)
+	c.Release = func() { clear(maps) }
+	return c
+}
+
 func mapCases(grid Grid) (cases []Case) {
 	for _, kinds := range [][]mapKind{hashedKinds, orderedKinds} {
 		for _, keys := range grid.Keys {
 			for _, percent := range []int{0, 10} {
 				for _, goroutines := range []int{1, 2, 100} {
-					maps := make([]intMap, len(kinds))
-					var contestants []Contestant
-					for i, kind := range kinds {
-						contestants = append(contestants, mix{keys, percent, goroutines}.on(kind, &maps[i]))
-					}
-					c := duel(fmt.Sprintf("%s, %s keys, %d%% writes, %s", kinds[0].name, Grouped(keys), percent, crowd(goroutines)), contestants...)
-					c.Release = func() { clear(maps) }
-					cases = append(cases, c)
+					cases = append(cases, mix{keys, percent, goroutines}.among(kinds[0].name, kinds))
 				}
 			}
 		}

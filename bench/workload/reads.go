@@ -80,7 +80,8 @@ func readMostly(name string, newTable func() table, wordsRead, percentWrites int
 			return func(n int) {
 				wrote := uint64(0)
 				for range n {
-					if i := r.below(pairs, false); r.below(100, false) < percentWrites {
+					i := r.below(pairs, false)
+					if r.below(100, false) < percentWrites {
 						t.write(i)
 						wrote++
 					} else if wordsRead == 1 {

@@ -22,11 +22,11 @@ func sizeCases(grid Grid) (cases []Case) {
 	versus := func(name string, ours, baseline func() state, baselineName string) {
 		cases = append(cases, duel(name, throughput("lmcas", 1, ours), throughput(baselineName, 1, baseline)))
 	}
-	versus("4 pointers", swapPointers, func() state { return lockWords(4) }, "mutex per word")
-	versus("Update of 2 words", updateTwo, func() state { return lockWords(2) }, "mutex per word")
+	versus("4 pointers", swapPointers, lockPointers, "mutex per word")
+	versus("Update of 2 words", func() state { return updateTwo(newWords(2)) }, func() state { return lockWords(2) }, "mutex per word")
 	versus("Update of 64 in a row", func() state { return updateCounters(64, 1) }, func() state { return lockWords(64) }, "mutex per word")
 	versus("Snapshot of 2 words", snapshotTwo, readTwoLocked, "RWMutex")
-	versus("2 adjacent words", func() state { return swapTwo(spaced[lmcas.Uint64]{make([]lmcas.Uint64, 8), 1}) }, lockAdjacent, "one mutex")
+	versus("2 adjacent words", func() state { return swapTwo(adjacentWords()) }, lockAdjacent, "one mutex")
 	return onBothPaths(cases...)
 }
 
@@ -47,8 +47,7 @@ func swapTwo(words spaced[lmcas.Uint64]) state {
 }
 
 //go:noinline
-func updateTwo() state {
-	words := newWords(2)
+func updateTwo(words spaced[lmcas.Uint64]) state {
 	return state{only(func(n int) {
 		for both := []*lmcas.Uint64{words.at(0), words.at(1)}; n > 0; n-- {
 			lmcas.Update(both, func(v []uint64) bool { v[0]++; v[1]++; return true })
@@ -56,29 +55,36 @@ func updateTwo() state {
 	}), counted(2, func() uint64 { return sumWords(words) })}
 }
 
+type ringLink struct {
+	next  *ringLink
+	place int
+}
+
+const ringLength = 3
+
+func newRing() (start *ringLink) {
+	ring := new([ringLength]ringLink)
+	for i := range ring {
+		ring[i] = ringLink{&ring[(i+1)%ringLength], i}
+	}
+	return &ring[0]
+}
+
 // swapPointers moves each pointer on round a ring, so that no collection is needed.
 //
 //go:noinline
 func swapPointers() state {
-	type link struct {
-		next  *link
-		place int
-	}
-	const length = 3
-	ring, words := new([length]link), space[lmcas.Pointer[link]](4, 8)
-	for i := range ring {
-		ring[i] = link{&ring[(i+1)%length], i}
-	}
+	start, words := newRing(), space[lmcas.Pointer[ringLink]](4, 8)
 	w, x, y, z := words.at(0), words.at(1), words.at(2), words.at(3)
-	for _, p := range []*lmcas.Pointer[link]{w, x, y, z} {
-		p.Store(&ring[0])
+	for _, p := range []*lmcas.Pointer[ringLink]{w, x, y, z} {
+		p.Store(start)
 	}
 	return state{only(func(n int) {
 		for range n {
 			a, b, c, d := w.Load(), x.Load(), y.Load(), z.Load()
 			lmcas.CompareAndSwap(w.Change(a, a.next), x.Change(b, b.next), y.Change(c, c.next), z.Change(d, d.next))
 		}
-	}), func(operations int) error { return expect("the place", z.Load().place, operations%length) }}
+	}), func(operations int) error { return expect("the place", z.Load().place, operations%ringLength) }}
 }
 
 //go:noinline

@@ -33,6 +33,8 @@ func (s spaced[T]) at(i int) *T { return &s.all[i*s.stride] }
 
 func newWords(n int) spaced[lmcas.Uint64] { return space[lmcas.Uint64](n, 8) }
 
+func adjacentWords() spaced[lmcas.Uint64] { return spaced[lmcas.Uint64]{make([]lmcas.Uint64, 8), 1} }
+
 func sumWords(words spaced[lmcas.Uint64]) (sum uint64) {
 	for i := range words.all {
 		sum += words.all[i].Load()

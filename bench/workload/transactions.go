@@ -52,23 +52,24 @@ func incrementing(name string, goroutines, k int) Contestant {
 	})
 }
 
+// transferring adds one to each of two variables, in every transaction.
+//
 //go:noinline
-func transferring(goroutines int) Contestant {
-	return throughput("mcas", goroutines, func() state {
-		vars := newVars(2)
-		a, b := vars[0], vars[1]
-		transfer := func(tx *mcas.Tx) error {
-			a.Set(tx, a.Get(tx)+1)
-			b.Set(tx, b.Get(tx)+1)
-			return nil
+func transferring(vars []*variable) state {
+	a, b := vars[0], vars[1]
+	transfer := func(tx *mcas.Tx) error {
+		a.Set(tx, a.Get(tx)+1)
+		b.Set(tx, b.Get(tx)+1)
+		return nil
+	}
+	return state{only(func(n int) {
+		for range n {
+			_ = mcas.Atomically(transfer) // an error would show in the sum
 		}
-		return state{only(func(n int) {
-			for range n {
-				_ = mcas.Atomically(transfer) // an error would show in the sum
-			}
-		}), counted(2, func() uint64 { return sumVars(vars) })}
-	})
+	}), counted(2, func() uint64 { return sumVars(vars) })}
 }
+
+func transferIntegers() state { return transferring(newVars(2)) }
 
 // sharingASetting has each goroutine add one shared variable to one of its own.
 //
@@ -121,7 +122,8 @@ func summing(name string, goroutines, k int) Contestant {
 func transactionCases(Grid) (cases []Case) {
 	for _, goroutines := range []int{1, 2, 100} {
 		cases = append(cases, duel("2 variables, "+crowd(goroutines),
-			transferring(goroutines), incrementingSTM(goroutines), throughput("mutex per word", goroutines, func() state { return lockWords(2) })))
+			throughput("mcas", goroutines, transferIntegers), incrementingSTM(goroutines),
+			throughput("mutex per word", goroutines, func() state { return lockWords(2) })))
 	}
 	cases[0].BothPaths = true
 	return append(cases,

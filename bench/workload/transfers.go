@@ -82,7 +82,8 @@ func (t transfer) mutexPerWord() Contestant {
 			return func(n int) {
 				var buffer [mostWords]int
 				for indexes := buffer[:t.k]; n > 0; n-- {
-					if r.distinct(indexes, t.words, t.skewed); t.k == 2 {
+					r.distinct(indexes, t.words, t.skewed)
+					if t.k == 2 {
 						indexes[0], indexes[1] = min(indexes[0], indexes[1]), max(indexes[0], indexes[1])
 					} else {
 						slices.Sort(indexes)
@@ -140,5 +141,5 @@ func updateCases(Grid) (cases []Case) {
 	eight := Case{Name: "8 goroutines, the same 2 words", Longer: 15,
 		Contestants: []Contestant{hot(8).lmcas("lmcas"), hot(8).oneMutex()},
 		Ratios:      two.Ratios[1:]}
-	return append(onBothPaths(append(cases, many, two)...), eight)
+	return slices.Concat(onBothPaths(append(cases, many, two)...), []Case{eight}, retryCases())
 }

@@ -24,6 +24,8 @@ type Experiment struct {
 var Experiments = []Experiment{
 	{Name: "hardware", Title: "Single- and double-word compare-and-swap", Cases: hardwareCases},
 	{"size", "One operation, one goroutine", sizeCases, "words in the operation", 1},
+	{Name: "order", Title: "Words out of order", Cases: orderCases},
+	{Name: "collector", Title: "While the collector runs", Cases: collectorCases},
 	{"first", "The first operation of a process", firstCallCases, "words in the operation", 1},
 	{"counters", "Counters that all goroutines update together", counterCases, "goroutines", 3},
 	{Name: "update", Title: "Update under contention", Cases: updateCases},
@@ -33,7 +35,12 @@ var Experiments = []Experiment{
 	{Name: "hp", Title: "Hazard pointers and their containers", Cases: hazardCases},
 	{Name: "deque", Title: "Deques", Cases: dequeCases},
 	{Name: "maps", Title: "Hash tables and ordered maps", Cases: mapCases},
+	{Name: "table", Title: "The hash table against xsync's", Cases: tableCases},
+	{Name: "ordered", Title: "The B+tree", Cases: orderedCases},
+	{Name: "indexes", Title: "Ordered maps in transactions", Cases: indexCases},
 	{Name: "mcas", Title: "Transactions", Cases: transactionCases},
+	{Name: "values", Title: "Values in variables", Cases: valueCases},
+	{Name: "views", Title: "Views", Cases: viewCases},
 	{Name: "collection", Title: "Collections in transactions", Cases: collectionCases},
 	{Name: "fairness", Title: "Long and short transactions together", Cases: fairnessCases},
 }
@@ -48,11 +55,11 @@ type Grid struct {
 	Thorough   bool  // include the cases that take seconds
 }
 
-// Short takes about two minutes; Full is for docs/performance.md.
+// Short is the default; Full is for docs/performance.md.
 var (
-	Short = Grid{[]int{2, 8, 64, 128}, []int{2, 1024}, []int{4, 100}, []time.Duration{0}, []int{1000}, false}
+	Short = Grid{[]int{2, 8, 64, 128}, []int{2, 1024}, []int{1, 4, 100}, []time.Duration{0}, []int{1000}, false}
 	Full  = Grid{
-		[]int{2, 4, 8, 16, 32, 64, 128}, []int{2, 16, 128, 1024, 32_768, 1_000_000}, []int{4, 10, 25, 50, 100},
+		[]int{2, 4, 8, 16, 32, 64, 128}, []int{2, 16, 128, 1024, 32_768, 1_000_000}, []int{1, 4, 10, 25, 50, 100},
 		[]time.Duration{0, 100 * time.Nanosecond, time.Microsecond}, []int{1000, 1_000_000}, true,
 	}
 )
@@ -128,6 +135,7 @@ const (
 var InWords = map[string]string{
 	"p50-ns": "median", "p99-ns": "99th percentile", "p99.9-ns": "99.9th percentile",
 	memoryUsed: "memory for each", shortTime: "the short one's time",
+	slowestStore: "the slowest Store", fillTime: "time to fill",
 }
 
 // A worker makes n operations on behalf of one goroutine. The loop is inside it,
