@@ -1,6 +1,7 @@
 package container
 
 import (
+	"math/rand/v2"
 	"runtime"
 	"sync/atomic"
 	"testing"
@@ -10,6 +11,7 @@ import (
 	"github.com/lmcas/lmcas/internal/sched"
 	"github.com/lmcas/lmcas/internal/testutil"
 	"github.com/lmcas/lmcas/internal/wait"
+	"github.com/lmcas/lmcas/mcas"
 )
 
 type computingMap interface {
@@ -53,5 +55,34 @@ func TestComputeThatWritesANeighbourGetsItsTurn(t *testing.T) {
 				})
 			}
 		})
+	}
+}
+
+// The Compute loses until it has both a view and a claim. All that it shares with the body
+// around it is the root, which nobody writes.
+func TestComputeThatKeepsLosingDefeatsNoBodyAroundIt(t *testing.T) {
+	const far, losses = 100, 12
+	m := ordered.New[int, int]()
+	for key := range far + 1 {
+		m.Store(key, 0)
+	}
+	err := mcas.Atomically(func(tx *mcas.Tx) error {
+		if tx.Attempt() > 1 {
+			t.Fatal("a nested call on another leaf has defeated the body")
+		}
+		m.Collection().Set(tx, far, 1)
+		runs := 0
+		m.Compute(0, func(int, bool) (int, bool) {
+			runs++
+			m.Store(1, runs)
+			if runs <= losses {
+				testutil.Parallel(1, func(int, *rand.Rand) { m.Store(0, runs) })
+			}
+			return -1, true
+		})
+		return nil
+	})
+	if err != nil {
+		t.Error(err)
 	}
 }

@@ -357,3 +357,20 @@ func TestNestedReaderInAViewDefeatsNobody(t *testing.T) {
 		}
 	})
 }
+
+// Only the second Get of busy makes the reader stale, so shared need never have been written.
+func TestNestedReaderOfTwoVariablesDefeatsNobody(t *testing.T) {
+	shared, busy, result := NewVar(1), NewVar(0), NewVar(0)
+	run(t, func(outer *Tx) {
+		result.Set(outer, shared.Get(outer))
+		run(t, func(inner *Tx) {
+			shared.Get(inner)
+			busy.Get(inner)
+			testutil.Parallel(1, func(int, *rand.Rand) { busy.Update(addOne) })
+			busy.Get(inner)
+		})
+		if outer.Attempt() > 1 {
+			t.Fatal("a nested call that only reads it has changed a variable")
+		}
+	})
+}

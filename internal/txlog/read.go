@@ -89,6 +89,7 @@ func (l *Log) getAgain(e *entry, v cell.Variable, value unsafe.Pointer) {
 	case l.view.IsOpen():
 		l.getInView(v, value)
 	case !v.Reread(e.Seen, value):
+		l.reread = true
 		l.abandon()
 	}
 }

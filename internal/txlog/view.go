@@ -18,8 +18,11 @@ import (
 //
 // Securing is a write, which defeats whoever has read that variable, such as a body around
 // this call. So if there is one variable more to pay with, it is put off until a run is spoiled.
+// A run that goes stale on reading a variable again may have another that nobody writes, and
+// a body around it would be defeated every time. So it does not wait at that price.
 type rescue struct {
-	staleRuns int // in a row, with no write
+	staleRuns int  // in a row, with no write
+	reread    bool // one of them went stale on a variable that it had read already
 
 	named [patientRuns]cell.Variable // the first few that they have read
 
@@ -46,18 +49,26 @@ func (l *Log) beginRescue() {
 	}
 	spoiled := l.view.IsOpen()
 	if !spoiled {
-		if l.staleRuns == 1 || l.staleRuns <= min(len(named), patientRuns-1) {
+		if l.shouldWait(len(named)) {
 			return
 		}
 		l.view.Open()
 	}
-	if spoiled || len(named) < patientRuns {
+	if spoiled || len(named) < l.staleRuns {
 		for _, v := range named {
 			v.Secure(&l.view, &l.Writer)
 		}
 	}
 	l.view.Open()
 	l.epoch, l.behind = l.view.Time(), false
+}
+
+// shouldWait reports whether the next run does without a view, given how many variables are named.
+func (r *rescue) shouldWait(named int) bool {
+	if r.reread {
+		named-- // so that none has to be secured
+	}
+	return r.staleRuns == 1 || r.staleRuns <= min(named, patientRuns-1)
 }
 
 // EndRescue closes the call's view, if it has one.

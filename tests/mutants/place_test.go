@@ -68,9 +68,10 @@ func TestViews(t *testing.T) {
 		{"old values outlive their view", "internal/cell/view.go", "\tw.instant.close()\n", "", shipped("mcas", "TestViewGivesOld")},
 		{"a rewrite wakes sleepers", "internal/cell/alone.go", "\tw.takeBack(kept)\n", "\tw.takeBack(kept)\n\tv.Sleepers.Wake()\n", shipped("internal/cell", "TestRewriteWakes")},
 		{"a rewrite does not stand back", "internal/cell/alone.go", "\t\tv.replace(head, d, w)\n", "\t\tw.commitAny([]Access{{Cell: v.Cell, Reads: 1, Seen: head, Draft: d}})\n", shipped("internal/cell", "TestRewriteStands")},
-		{"a stale reader gets no view", "internal/txlog/view.go", "if l.staleRuns == 1 ||", "if true ||", shipped("mcas", "TestSmallReaders")},
-		{"a short transfer opens a view", "internal/txlog/view.go", "if l.staleRuns == 1 || l.staleRuns <= min(len(named), patientRuns-1) {", "if false {", shipped("mcas", "TestShortTransfer")},
-		{"a reader rewrites what nobody has spoiled", "internal/txlog/view.go", "if spoiled || len(named) < patientRuns {", "if true {", shipped("mcas", "TestNestedReader")},
+		{"a stale reader gets no view", "internal/txlog/view.go", "if l.shouldWait(len(named)) {", "if true {", shipped("mcas", "TestSmallReaders")},
+		{"a short transfer opens a view", "internal/txlog/view.go", "if l.shouldWait(len(named)) {", "if false {", shipped("mcas", "TestShortTransfer")},
+		{"a reader rewrites what nobody has spoiled", "internal/txlog/view.go", "if spoiled || len(named) < l.staleRuns {", "if true {", shipped("mcas", "TestNestedReader")},
+		{"a reader of two variables rewrites the quiet one", "internal/txlog/read.go", "\t\tl.reread = true\n", "", shipped("mcas", "TestNestedReaderOfTwo")},
 		{"a run in a view misses its own Store", "internal/txlog/read.go", "\t\tl.catchUpView()\n", "", shipped("mcas", "TestBodyInAView")},
 		{"a sleeper keeps its view", "mcas/call.go", "\tc.log.EndRescue()\n", "", shipped("mcas", "TestBodyInAView")},
 	})
