@@ -97,7 +97,8 @@ func change[K comparable, V, E any](t *typed[K, V, E], key K, temper Temper, jud
 		value   V
 		verdict Verdict
 		judged  version[E]
-		reread  bool // since the last loss
+
+		hasSpread, reread bool // since the last loss
 	)
 	for losses := 0; ; w.Reset() {
 		draft := cell.NewDraft[bucket[K, V, E]](w)
@@ -111,6 +112,12 @@ func change[K comparable, V, E any](t *typed[K, V, E], key K, temper Temper, jud
 			continue
 		}
 		own := r.spot.own()
+		// After Lost, and so under any claim. Otherwise a rival could undo it each time, by adding the key anew.
+		if temper == MayDawdle && r.spot.found && own == nil && losses >= patientLosses && !hasSpread {
+			hasSpread = true
+			spreadInTurn(t, &w.Turn, r.hash)
+			continue
+		}
 		if now := r.version(); !now.known || now != judged {
 			old, loaded, judged = *new(V), r.spot.found, now
 			if loaded {
@@ -118,7 +125,7 @@ func change[K comparable, V, E any](t *typed[K, V, E], key K, temper Temper, jud
 			}
 			wrote := false
 			if w.Turn.Claiming() {
-				wrote = judgeInTurn(&w.Turn, func() { value, verdict = judge(old, loaded) })
+				wrote = inTurn(&w.Turn, func() { value, verdict = judge(old, loaded) })
 			} else {
 				value, verdict = judge(old, loaded)
 			}
@@ -173,22 +180,28 @@ func change[K comparable, V, E any](t *typed[K, V, E], key K, temper Temper, jud
 			return old, loaded
 		}
 		losses++
-		reread = false
+		hasSpread, reread = false, false
 		if added != 0 && !cell.Unchanged(room[n-1:n]) {
 			w.Stripe++
 			addStripes(t)
-		}
-		if temper == MayDawdle && loaded && own == nil && losses >= patientLosses {
-			spread(t, r.hash)
 		}
 		w.Turn.Lost(cell.Words(room[:n], false))
 	}
 }
 
-// judgeInTurn calls ask under a claim, which its writes do not wait for. It reports whether
+// inTurn calls f under a claim, which its writes do not wait for. It reports whether
 // any was to the claimed words.
-func judgeInTurn(turn *wait.Turn, ask func()) (wrote bool) {
-	return turn.Watch(ask, func(uint64) bool { return true })
+func inTurn(turn *wait.Turn, f func()) (wrote bool) {
+	return turn.Watch(f, func(uint64) bool { return true })
+}
+
+// spreadInTurn is spread for a call that may have a claim, and must not wait for that.
+func spreadInTurn[K comparable, V, E any](t *typed[K, V, E], turn *wait.Turn, hash uint64) {
+	if turn.Claiming() {
+		inTurn(turn, func() { spread(t, hash) })
+	} else {
+		spread(t, hash)
+	}
 }
 
 // A version tells whether a verdict still stands, although its bucket has changed.

@@ -46,6 +46,7 @@ func TestTable(t *testing.T) {
 		{"a loop spreads no bucket", "internal/table/all.go", "relieveInPassing(t, h.Log(), c.hash())", "", shipped("tests/compat", "TestLoopThatStops")},
 		{"a run splits a bucket that it should spread", "internal/table/resize.go", "relieveInPassing(t, h.Log(), s.next())", "", stress("tests/compat", "TestBodyThatAddsMany")},
 		{"a Compute waits for its own claim", direct, "if w.Turn.Claiming() {", "if false {", shipped("container", "TestComputeThatWrites/hashmap")},
+		{"a Compute outwaits its claim to spread", direct, "if turn.Claiming() {", "if false {", shipped("container", "TestComputeThatWrites/unspread")},
 		{"a Compute gives its claim up to its own write", direct, "if wrote && now.known", "if false && wrote && now.known", shipped("container", "TestComputeThatWrites/hashmap")},
 		{"a body spreads one bucket in each run", "internal/table/crowd.go", "l.Suspects(bucket)", "l.Blames(bucket)", shipped("container/hashmap", "TestBodyMayOverwriteMany")},
 		{"a run crowds a table on suspicion", "internal/table/crowd.go", "l.Blames(bucket)", "l.Suspects(bucket)", shipped("tests/compat", "TestBodyThatHasLostOften")},
