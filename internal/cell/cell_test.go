@@ -104,3 +104,20 @@ func TestRewriteStandsBackForAClaim(t *testing.T) {
 		t.Error("the claim is still up")
 	}
 }
+
+// A reader may have stalled at it.
+func TestVersionThatHasLeftLeadsToNoOther(t *testing.T) {
+	v := New(0)
+	var views [3]View
+	for i := range views {
+		views[i].Open()
+		Store(v, i+1)
+	}
+	middle := v.Cell.history.Load().older.Load()
+	for _, i := range []int{1, 0, 2} {
+		views[i].Close()
+	}
+	if middle.newer.Load() != nil || middle.older.Load() != removed || v.Cell.history.Load() != nil {
+		t.Error("a version is still linked")
+	}
+}

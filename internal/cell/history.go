@@ -21,6 +21,7 @@ type saved struct {
 	value unsafe.Pointer // a *T, or nil for the zero value
 	stamp Stamp
 	older lmcas.Pointer[saved] // in the history; removed once it has left
+	newer lmcas.Pointer[saved] // the one whose older it is, or nil; it changes with that
 	next  *saved               // among those that its instant keeps
 }
 
@@ -139,10 +140,18 @@ func (s *saved) link(head Head) bool {
 		if newest != s.older.Load() {
 			s.older.Store(newest)
 		}
-		if s.cell.history.CompareAndSwap(newest, s) {
+		if s.tryLink(newest) {
 			return true
 		}
 	}
+}
+
+//go:norace
+func (s *saved) tryLink(newest *saved) bool {
+	if newest == nil {
+		return s.cell.history.CompareAndSwap(nil, s)
+	}
+	return lmcas.CompareAndSwap(s.cell.history.Change(newest, s), newest.newer.Change(nil, s))
 }
 
 // handTo makes the youngest open instant, from i back, the keeper of s. If that does not
@@ -173,24 +182,27 @@ func (s *saved) unlink() {
 	race.Disable()
 	for !s.tryUnlink() {
 	}
+	if s.newer.Load() != nil { // or a reader that has stalled at s would keep all later versions alive
+		s.newer.Store(nil)
+	}
 	race.Enable()
 }
 
+// tryUnlink fails only if a neighbour has come or gone. Nothing that has left leads to s, so a
+// link that still does shows that newer is up to date.
+//
 //go:norace
 func (s *saved) tryUnlink() bool {
-	link := &s.cell.history
-	for at := link.Load(); at != s; at = link.Load() {
-		if at == removed {
-			return false
-		}
-		link = &at.older
+	link, newer := &s.cell.history, s.newer.Load()
+	if newer != nil {
+		link = &newer.older
 	}
 	older := s.older.Load()
 	if older == nil { // then it stays nil
 		return link.CompareAndSwap(s, nil)
 	}
-	// Both at once, or the next could be taken from behind s, and so come back.
-	return lmcas.CompareAndSwap(link.Change(s, older), s.older.Change(older, removed))
+	// All at once, or the next could be taken from behind s, and so come back.
+	return lmcas.CompareAndSwap(link.Change(s, older), s.older.Change(older, removed), older.newer.Change(s, newer))
 }
 
 // newestWanted returns the first version in c's history that i wants. There is one, if i

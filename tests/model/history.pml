@@ -18,7 +18,7 @@ byte olderInstant[TIMES], kept[TIMES];
 #define SAVED_END (FIRST_SAVED + COMMITTERS * ROOM)
 typedef Saved { byte cell, version, stamp, next } /* cell is 1 plus the variable, or 0 if this is free */
 Saved saved[SAVED_END];
-byte link[SAVED_END];
+byte link[SAVED_END], newer[SAVED_END];
 
 /* Moves i to the first open instant from there back. */
 inline firstOpen(i) {
@@ -67,7 +67,12 @@ inline save(i) {
 			atomic {
 				if
 				:: !ok -> forget(); s = 0
-				:: ok && link[v] == at -> link[s] = at; link[v] = s; mine[v] = s; s = 0
+				:: ok && link[v] == at ->
+					if
+					:: at != 0 && FAULT != LINK_LEAVES_NEWER -> assert(newer[at] == 0); newer[at] = s
+					:: else
+					fi;
+					link[s] = at; link[v] = s; mine[v] = s; s = 0
 				:: else
 				fi;
 				at = 0
@@ -77,30 +82,25 @@ inline save(i) {
 	}
 }
 
+/* The assertions about newer show that a swap fails only if a neighbour has come or gone. */
 inline unlink() {
 	do
-	:: from = saved[s].cell - 1;
-		do
-		:: at = link[from];
+	:: atomic { from = (newer[s] != 0 -> newer[s] : saved[s].cell - 1); assert(link[from] == s) };
+		at = link[s];
+		atomic {
 			if
-			:: at == s || at == REMOVED -> break
-			:: else -> assert(at != 0); from = at
+			:: link[from] == s && at == 0 -> link[from] = 0; break
+			:: link[from] == s && at != 0 && link[s] == at ->
+				assert(newer[at] == s);
+				link[from] = at;
+				link[s] = (FAULT == UNLINK_LEAVES_OLDER -> at : REMOVED);
+				newer[at] = (FAULT == UNLINK_LEAVES_NEWER -> s : (from < FIRST_SAVED -> 0 : from));
+				break
+			:: else -> from = 0; at = 0
 			fi
-		od;
-		if
-		:: at == s ->
-			at = link[s];
-			atomic {
-				if
-				:: link[from] == s && (at == 0 || FAULT == UNLINK_IS_ONE_WORD) -> link[from] = at; break
-				:: link[from] == s && at != 0 && FAULT != UNLINK_IS_ONE_WORD && link[s] == at ->
-					link[from] = at; link[s] = REMOVED; break
-				:: else
-				fi
-			}
-		:: else
-		fi
+		}
 	od;
+	newer[s] = 0;
 #ifndef LISTS
 	forget();
 #endif

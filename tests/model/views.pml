@@ -48,9 +48,11 @@ local byte FAULT;         /* one of these, each of which the search must find: *
 /* and, with -DLISTS: */
 #define LINK_IGNORES_HEAD      23
 #define HEAD_BEFORE_HISTORY    24 /* link makes its two loads in the other order */
-#define UNLINK_IS_ONE_WORD     25 /* it does not set older to removed */
+#define UNLINK_LEAVES_OLDER    25 /* it does not set older to removed */
 #define READER_PASSES_REMOVED  26 /* newestWanted takes removed for the end */
 #define CLOSED_INSTANT_KEEPS   27 /* keep does not look for closed */
+#define LINK_LEAVES_NEWER      28 /* it does not set newer in the version behind */
+#define UNLINK_LEAVES_NEWER    29
 
 #define PENDING 128
 #define LATE(t) (2 * (t))

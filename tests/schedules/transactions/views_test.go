@@ -263,3 +263,18 @@ func TestSpoiledReaderKeepsTheBoundOnRuns(t *testing.T) {
 	}
 	schedtest.Explore(t, p, 0)
 }
+
+// Each view keeps its own version of one variable, and the oldest view's is last in the history.
+func TestClosingAViewPassesNoYoungerVersions(t *testing.T) {
+	const steps = 60
+	for _, closing := range []int{0, 1} {
+		schedtest.Harass(t, steps, func() (victim, rival func()) {
+			v, views := mcas.NewVar(0), make([]cell.View, 2*steps)
+			for i := range views {
+				views[i].Open()
+				v.Store(i + 1)
+			}
+			return views[closing].Close, func() { v.Load() }
+		})
+	}
+}
