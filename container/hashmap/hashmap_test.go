@@ -212,7 +212,8 @@ func TestMemoryOfAKey(t *testing.T) {
 	if !cell.InPlace || sched.Enabled {
 		t.Skip("in this build, buckets are larger or hold less")
 	}
-	for _, c := range []struct{ maps, keys, most int }{{2000, 1, 410}, {50, 1000, 55}, {1, 50_000, 55}} {
+	// Each case is large enough to hide the library's own first allocations, of up to 50 KB.
+	for _, c := range []struct{ maps, keys, most int }{{20_000, 1, 410}, {50, 1000, 55}, {1, 50_000, 55}} {
 		all, before := make([]*hashmap.Map[int, int], c.maps), testutil.LiveBytes()
 		for i := range all {
 			all[i] = filled(c.keys)

@@ -5,4 +5,4 @@ package keys
 import "hash/maphash"
 
 // HashAny is Hash, unless IsWord.
-func HashAny[K comparable](h *Hasher, key K) uint64 { return maphash.Comparable(h.seed, key) }
+func HashAny[K comparable](h *Hasher, key K) uint64 { return maphash.Comparable(h.seed(), key) }

@@ -12,5 +12,5 @@ func HashAny[K comparable](h *Hasher, key K) uint64 {
 			_ = map[K]bool{key: true} // which panics if it should
 		}
 	}()
-	return maphash.Comparable(h.seed, key)
+	return maphash.Comparable(h.seed(), key)
 }

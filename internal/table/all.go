@@ -68,25 +68,16 @@ func (t *Table[K, V]) All(yield func(K, V) bool) {
 func all[K comparable, V, E any](t *typed[K, V, E], yield func(K, V) bool) {
 	var r root
 	rootHead := cell.CopyTo(&t.root, &r)
-	if r.generation == nil {
-		return
-	}
-	// A generation has the hasher of the one before, unless the table was empty in between.
-	// Then no key has been present throughout, and current returns nil.
-	hasher := r.hasher
 	current := func() *generation {
 		if t.root.Cell.Head() != rootHead {
 			rootHead = cell.CopyTo(&t.root, &r)
-		}
-		if r.generation == nil || r.hasher != hasher {
-			return nil
 		}
 		return r.generation
 	}
 	var b bucket[K, V, E]
 	for c, more := newCursor(), true; more; {
 		g := current()
-		if g == nil {
+		if g == nil { // then no key has been present throughout
 			return
 		}
 		s := cell.Load(&g.shape.Var)
@@ -95,7 +86,7 @@ func all[K comparable, V, E any](t *typed[K, V, E], yield func(K, V) bool) {
 		if !b.tags.hasDepth(depth) || current() != g { // the run that ended g may have written b too
 			continue
 		}
-		more = each(&b, c, depth, &g.hasher, func(e E, own *cell.Var[E]) bool {
+		more = each(&b, c, depth, &t.hasher, func(e E, own *cell.Var[E]) bool {
 			key, present := unpack[K, V](&e).key, true
 			if own != nil || current() != g || v.Cell.Head() != head && !isNaN(key) {
 				e, present = load(t, key)
@@ -129,7 +120,7 @@ func allIn[K comparable, V, E any](t *typed[K, V, E], h *txlog.Handle, yield fun
 			}
 			if key := unpack[K, V](&e).key; !isNaN(key) {
 				var present bool
-				if e, present = getEntry(t, h, g, keys.Hash(&g.hasher, key), key); !present {
+				if e, present = getEntry(t, h, g, keys.Hash(&t.hasher, key), key); !present {
 					return true
 				}
 			}
@@ -145,7 +136,7 @@ func allIn[K comparable, V, E any](t *typed[K, V, E], h *txlog.Handle, yield fun
 			relieveInPassing(t, h.Log(), c.hash())
 		}
 		visitHash(&v, h, g, c.hash())
-		more = each(&v.bucket, c, v.depth, &g.hasher, visitEntry) && c.pass(v.depth)
+		more = each(&v.bucket, c, v.depth, &t.hasher, visitEntry) && c.pass(v.depth)
 		gap++
 		if !v.isEmpty() {
 			gap = 0

@@ -17,7 +17,7 @@ func relieve[K comparable, V, E any](t *typed[K, V, E], l *txlog.Log, key K) {
 	if r.generation == nil {
 		return
 	}
-	hash := keys.Hash(&r.hasher, key)
+	hash := keys.Hash(&t.hasher, key)
 	bucket := cellOf(t, r.generation, hash)
 	if l.Suspects(bucket) {
 		spreadFrom(t, l, r.generation, hash) // first, while the bucket still has the key on which the run lost
@@ -102,7 +102,7 @@ func spread[K comparable, V, E any](t *typed[K, V, E], hash uint64) (changed boo
 		var v visit[K, V, E]
 		visitHash(&v, h, g, hash)
 		var spread bucket[K, V, E]
-		spread, changed = separated(&v.bucket, &g.hasher, v.depth)
+		spread, changed = separated(&v.bucket, &t.hasher, v.depth)
 		if changed {
 			txlog.Set(h, v.variable, spread)
 		}

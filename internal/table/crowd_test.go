@@ -21,8 +21,8 @@ func TestSpreadingKeepsEveryEntry(t *testing.T) {
 }
 
 func spreadKey[K comparable, V, E any](t *typed[K, V, E], key K) {
-	if g := cell.Load(&t.root).generation; g != nil {
-		spread(t, keys.Hash(&g.hasher, key))
+	if cell.Load(&t.root).generation != nil {
+		spread(t, keys.Hash(&t.hasher, key))
 	}
 }
 

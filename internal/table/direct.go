@@ -32,7 +32,7 @@ func read[K comparable, V, E any](t *typed[K, V, E], key K, r *reading[K, V, E],
 			r.spot = spot[E]{}
 			return
 		}
-		r.hash = keys.Hash(&r.root.hasher, key)
+		r.hash = keys.Hash(&t.hasher, key)
 		cell.CopyTo(&r.root.shape.Var, &r.shape)
 		var depth uint
 		r.variable, depth = locate[bucket[K, V, E]](&r.shape, r.hash)

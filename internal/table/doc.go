@@ -5,8 +5,7 @@
 //
 //   - Root: the variable that leads to everything else. It changes only when the table
 //     gets its first key, is cleared, or has its count striped.
-//   - Generation: the table from a first key until a Clear. It has a seed of its own, unless one
-//     transaction has cleared the table and filled it again.
+//   - Generation: the table from a first key until a Clear.
 //   - Bucket: a variable that holds the entries whose hashes end in some bits. Its
 //     depth is how many bits. A dead one holds nothing, and has no depth.
 //   - Slot: a bucket's room for one entry, or for a pointer to a large one. Its tag is a
@@ -50,4 +49,8 @@
 //
 // A loop goes through the hashes, not through the buckets, so that resizing can neither
 // hide a key from it nor show it one twice.
+//
+// So all generations of a table have one seed. A run that clears the table and fills it again
+// may replace any generation, since it reads nothing. Nobody sees the table empty then, and a
+// direct loop has to go on.
 package table

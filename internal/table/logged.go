@@ -47,7 +47,7 @@ func enter[K comparable, V, E any](t *typed[K, V, E], h *txlog.Handle, key K) (r
 		keys.Check(key)
 		return r, 0
 	}
-	return r, keys.Hash(&r.hasher, key)
+	return r, keys.Hash(&t.hasher, key)
 }
 
 func get[K comparable, V, E any](t *typed[K, V, E], h *txlog.Handle, key K) (value V, ok bool) {
@@ -88,11 +88,8 @@ func set[K comparable, V, E any](t *typed[K, V, E], h *txlog.Handle, key K, valu
 	r, hash := enter(t, h, key)
 	if r.generation == nil {
 		r = newRoot(t)
-		if cleared := cell.Load(&t.root).generation; cleared != nil {
-			r.hasher = cleared.hasher // so that a direct loop can go on, since nobody sees the table empty
-		}
 		txlog.Set(h, &t.root, r)
-		hash = keys.Hash(&r.hasher, key)
+		hash = keys.Hash(&t.hasher, key)
 	}
 	var v visit[K, V, E]
 	visitHash(&v, h, r.generation, hash)
@@ -168,8 +165,5 @@ func (r root) exactCount(h *txlog.Handle) int64 {
 // Len returns the number of keys in a run.
 func (t *Table[K, V]) Len(h *txlog.Handle) int { return int(txlog.Get(h, &t.root).exactCount(h)) }
 
-// ClearIn removes every key in a run.
-func (t *Table[K, V]) ClearIn(h *txlog.Handle) {
-	txlog.Get(h, &t.root) // so that the commit replaces the generation whose hasher set may take
-	txlog.Set(h, &t.root, root{})
-}
+// ClearIn removes every key in a run. It reads nothing, so no write can defeat it.
+func (t *Table[K, V]) ClearIn(h *txlog.Handle) { txlog.Set(h, &t.root, root{}) }

@@ -27,10 +27,10 @@ func (t *Table[K, V]) Lookup(h *txlog.Handle, key K) (value V, ok bool) {
 		return t.lookUpSlowly(h, key)
 	}
 	var hash uint64
-	if keys.IsWord[K](&g.hasher) {
-		hash = g.hasher.Word(keys.AsWord(key))
+	if keys.IsWord[K](&t.hasher) {
+		hash = t.hasher.Word(keys.AsWord(key))
 	} else {
-		hash = keys.HashAny(&g.hasher, key)
+		hash = keys.HashAny(&t.hasher, key)
 	}
 	shapePlace, shapeHead := g.shape.GlanceInline()
 	segments, size := cell.Copy(&shapePlace.segments), cell.Copy(&shapePlace.size)

@@ -40,11 +40,11 @@ func resizeBatch[K comparable, V, E any](t *typed[K, V, E], h *txlog.Handle, g *
 		addSegment[bucket[K, V, E]](&s)
 	case shortfall > 0:
 		for i := 0; i < batchSteps && s.shortfall(count) > 0 && s.hasRoom(); i++ {
-			split(t, h, g, &s)
+			split(t, h, &s)
 		}
 	default:
 		for i := 0; i < batchSteps && s.shortfall(count) < 0; i++ {
-			merge(t, h, g, &s)
+			merge(t, h, &s)
 		}
 	}
 	txlog.Set(h, &g.shape.Var, s)
@@ -84,13 +84,13 @@ func resizeInRun[K comparable, V, E any](t *typed[K, V, E], h *txlog.Handle) (ha
 			addSegment[bucket[K, V, E]](&s)
 		}
 		relieveInPassing(t, h.Log(), s.next())
-		split(t, h, r.generation, &s)
+		split(t, h, &s)
 	}
 	for s.shortfall(count) < 0 {
 		lower, upper := s.lastSplit()
 		relieveInPassing(t, h.Log(), lower)
 		relieveInPassing(t, h.Log(), upper)
-		merge(t, h, r.generation, &s)
+		merge(t, h, &s)
 	}
 	txlog.Set(h, &r.shape.Var, s)
 	if s.buckets >= stripedFrom && r.stripes == nil {
@@ -101,23 +101,23 @@ func resizeInRun[K comparable, V, E any](t *typed[K, V, E], h *txlog.Handle) (ha
 }
 
 // split adds a bucket to s, which has room. The caller writes s in the same run.
-func split[K comparable, V, E any](_ *typed[K, V, E], h *txlog.Handle, g *generation, s *shape) {
+func split[K comparable, V, E any](t *typed[K, V, E], h *txlog.Handle, s *shape) {
 	lower, upper := halvesOfNext[bucket[K, V, E]](s)
 	whole, depth := txlog.Get(h, lower), uint(s.depth)+1
 	halves := [2]bucket[K, V, E]{emptyBucket[K, V, E](depth), emptyBucket[K, V, E](depth)}
-	deal(&whole, &g.hasher, func(hash uint64) *bucket[K, V, E] { return &halves[hash>>(depth-1)%2] })
+	deal(&whole, &t.hasher, func(hash uint64) *bucket[K, V, E] { return &halves[hash>>(depth-1)%2] })
 	txlog.Set(h, lower, halves[0])
 	txlog.Set(h, upper, halves[1])
 	s.setBuckets(s.buckets + 1)
 }
 
 // merge takes a bucket from s. The caller writes s in the same run.
-func merge[K comparable, V, E any](_ *typed[K, V, E], h *txlog.Handle, g *generation, s *shape) {
+func merge[K comparable, V, E any](t *typed[K, V, E], h *txlog.Handle, s *shape) {
 	s.setBuckets(s.buckets - 1)
 	lower, upper := halvesOfNext[bucket[K, V, E]](s)
 	whole := emptyBucket[K, V, E](uint(s.depth))
 	for _, half := range [...]bucket[K, V, E]{txlog.Get(h, lower), txlog.Get(h, upper)} {
-		deal(&half, &g.hasher, func(uint64) *bucket[K, V, E] { return &whole })
+		deal(&half, &t.hasher, func(uint64) *bucket[K, V, E] { return &whole })
 	}
 	txlog.Set(h, lower, whole)
 	txlog.Set(h, upper, bucket[K, V, E]{})

@@ -12,6 +12,8 @@ import (
 type Table[K comparable, V any] struct {
 	_    [0]*entry[K, V] // forbids conversion between tables of different types
 	root cell.Var[root]
+
+	hasher keys.Hasher // gets its seed before the first generation, and keeps it
 }
 
 // A typed is a Table whose slots have type E. Each of Table's methods chooses that by isLarge.
@@ -31,8 +33,7 @@ type root struct {
 }
 
 type generation struct {
-	hasher keys.Hasher
-	shape  cell.Inline[shape]
+	shape cell.Inline[shape]
 
 	// count is all of the count until there are stripes, and never changes afterwards.
 	count cell.Inline[int64]
@@ -40,10 +41,11 @@ type generation struct {
 	firstSegments [1]unsafe.Pointer // saves a small table an allocation
 }
 
-func newRoot[K comparable, V, E any](_ *typed[K, V, E]) root {
+func newRoot[K comparable, V, E any](t *typed[K, V, E]) root {
+	keys.Seed[K](&t.hasher)
 	first := new(cell.Inline[bucket[K, V, E]])
 	first.Init(emptyBucket[K, V, E](0))
-	g := &generation{hasher: keys.New[K]()}
+	g := new(generation)
 	g.firstSegments[0] = unsafe.Pointer(first)
 	g.shape.Init(shape{segments: g.firstSegments[:], size: size{buckets: 1, fewest: 1, traits: traits{pointers: cell.HoldsPointers[E]()}}})
 	g.count.Prepare()

@@ -68,12 +68,12 @@ func audit(t *testing.T, m *ints) (c census) {
 				t.Fatalf("a vacant slot holds %v", e)
 			}
 		}
-		each(&b, cursor{}, 0, &r.hasher, func(e entry[int, int], own *cell.Var[entry[int, int]]) bool {
+		each(&b, cursor{}, 0, &m.hasher, func(e entry[int, int], own *cell.Var[entry[int, int]]) bool {
 			if own != nil {
 				e = cell.Load(own)
 				c.own++
 			}
-			hash := keys.Hash(&r.hasher, e.key)
+			hash := keys.Hash(&m.hasher, e.key)
 			if _, twice := c.entries[e.key]; twice || s.indexOf(hash) != index || !b.find(hash, e.key).found {
 				t.Fatalf("key %d is out of place in bucket %d", e.key, index)
 			}

@@ -40,10 +40,10 @@ func (t *Table[K, V]) write(key K, value V, o order[V]) (old V, loaded bool) {
 		return t.writeSlowly(key, value, o)
 	}
 	var hash uint64
-	if keys.IsWord[K](&r.hasher) {
-		hash = r.hasher.Word(keys.AsWord(key))
+	if keys.IsWord[K](&t.hasher) {
+		hash = t.hasher.Word(keys.AsWord(key))
 	} else {
-		hash = keys.HashAny(&r.hasher, key)
+		hash = keys.HashAny(&t.hasher, key)
 	}
 	shapePlace, shapeHead := r.shape.GlanceInline()
 	segments, size := cell.Copy(&shapePlace.segments), cell.Copy(&shapePlace.size)

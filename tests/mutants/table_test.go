@@ -35,11 +35,12 @@ func TestTable(t *testing.T) {
 
 		{"a run trusts the shape", logged, "return v.tags.hasDepth(v.depth)", "return true", tableSearch("TestSplits/1:_set")},
 		{"a loop goes over a merged bucket again", all, "whole := c.next<<depth == 0", "whole := true", tableSearch("TestLoop/merges")},
-		{"a refilled table has a new seed", logged, "r.hasher = cleared.hasher", "", tableSearch("TestLoop/a_refill")},
 		{"a loop trusts a bucket that a refill has written", all, " || current() != g { //", " { //", tableSearch("TestLoop/a_refill")},
 		{"a merged bucket lives on", resize, "\ttxlog.Set(h, upper, bucket[K, V, E]{})\n", "", tableSearch("TestSplits/0_1:_Swap")},
 
 		{"a Compute spreads its bucket only once", direct, "losses >= patientLosses", "losses == patientLosses", shipped("container/hashmap", "TestComputeOutlasts")},
+		{"a refilled table has a new seed", "internal/table/table.go", "keys.Seed[K](&t.hasher)", "t.hasher = keys.Hasher{}\nkeys.Seed[K](&t.hasher)", shipped("container/hashmap", "TestLoopOutlastsARefill")},
+		{"a Clear reads the root", logged, "{ txlog.Set(h, &t.root, root{}) }", "{ *txlog.Edit(h, &t.root) = root{} }", shipped("tests/compat", "TestClearReadsNothing")},
 		{"a Set reads the value that it replaces", "internal/table/logged.go", "e := cell.Load(own)", "e := txlog.Get(h, own)", shipped("tests/compat", "TestSetDoesNotRead")},
 		{"only a body's own writes spread every bucket", "internal/txlog/blame.go", "l.BlamesAny() && l.blame.losses", "l.BlamesBody() && l.blame.losses", shipped("tests/compat", "TestBodyOutlasts")},
 		{"a drained table looks no more often", "internal/table/shape.go", "s.shrinking = n < s.buckets", "", stress("internal/table", "TestDrainedTable")},
@@ -55,7 +56,7 @@ func TestTable(t *testing.T) {
 		{"a write stores the wrong slot", write, "&b.slots[at.slot])", "&b.slots[0])", shipped("internal/table", "TestEveryPath")},
 		{"a draft keeps a removed value", write, "!size.pointers", "true", shipped("internal/table", "TestNoDraftKeeps")},
 		{"every loop starts at one hash", all, "rand.Uint64()", "rand.Uint64() & 0", shipped("internal/table", "TestDraining")},
-		{"all tables have one seed", "internal/keys/keys.go", "Hasher{maphash.MakeSeed(), integer", "Hasher{anyHasher.seed, integer", shipped("internal/table", "TestNoPattern")},
+		{"all tables have one seed", "internal/keys/keys.go", "rand.Uint64()&^flags |", "rand.Uint64()&0 |", shipped("internal/table", "TestNoPattern")},
 		{"a filled table stays in boxes", logged, "{ unboxAll(t) }", "{ tidy(t) }", shipped("internal/table", "TestNoBox")},
 	})
 }

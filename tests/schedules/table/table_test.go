@@ -87,6 +87,8 @@ func TestClear(t *testing.T) {
 		"0 1: view | clear; Store 1",
 		"0: set+clear 3 | LoadOrStore 3",
 		"0: set+clear 0 | get 0",
+		"0: clear; get 0 | Swap 0; Load 0",
+		": clear; set 1 | Store 0; Clear",
 		"0+: drain | Swap 0",
 		"0+: set+clear 0 | Load 0",
 	)
