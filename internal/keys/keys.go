@@ -21,6 +21,7 @@ const (
 	seeded  = 1 << iota // always set, since maphash refuses a zero seed
 	integer             // the keys are integers
 	plain               // and the test scheduler is running
+	floats              // a key may hold one
 	flags   = 1<<iota - 1
 )
 
@@ -37,7 +38,11 @@ func (h *Hasher) seedFor(keyPointer any) {
 		return
 	}
 	word := rand.Uint64()&^flags | seeded
-	if kind := reflect.TypeOf(keyPointer).Elem().Kind(); reflect.Int <= kind && kind <= reflect.Uintptr {
+	keyType := reflect.TypeOf(keyPointer).Elem()
+	if mayHoldFloat(keyType) {
+		word |= floats
+	}
+	if kind := keyType.Kind(); reflect.Int <= kind && kind <= reflect.Uintptr {
 		word |= integer
 		if sched.Active() {
 			word |= plain

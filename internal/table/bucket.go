@@ -58,6 +58,7 @@ type link[E any] struct {
 	hash uint64
 
 	// If own is not nil, it holds the entry, and only the key of this one is set.
+	// Its zeros have the same signs as those of own's key.
 	own   *cell.Var[E]
 	entry E
 }
@@ -170,7 +171,7 @@ func (b *bucket[K, V, E]) adopt(l *link[E]) {
 	}
 }
 
-// replace changes an entry that has no variable of its own.
+// replace changes an entry. If that had a variable of its own, it loses it.
 func (b *bucket[K, V, E]) replace(at spot[E], e E) {
 	if at.link == nil {
 		b.slots[at.slot] = e

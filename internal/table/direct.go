@@ -153,7 +153,7 @@ func change[K comparable, V, E any](t *typed[K, V, E], key K, temper Temper, jud
 		case !loaded:
 			b.add(r.hash, pack[K, V, E](key, value))
 			added = 1
-		case own == nil:
+		case own == nil || keys.SignsDiffer(&t.hasher, unpack[K, V](&r.entry).key, key): // a run takes the key from the bucket
 			b.replace(r.spot, pack[K, V, E](key, value))
 		default:
 			room[0].Draft, room[2].Draft = nil, cell.NewDraft[E](w)

@@ -95,8 +95,8 @@ func set[K comparable, V, E any](t *typed[K, V, E], h *txlog.Handle, key K, valu
 	visitHash(&v, h, r.generation, hash)
 	at := v.find(hash, key)
 	if own := at.own(); own != nil {
-		e := cell.Load(own) // only for its key; a logged read would lose to any other write of the value
-		txlog.Set(h, own, pack[K, V, E](unpack[K, V](&e).key, value))
+		// The link's key: to read own would be to lose to any other write of the value.
+		txlog.Set(h, own, pack[K, V, E](unpack[K, V](v.entryAt(at)).key, value))
 		return nil
 	}
 	if at.found {
