@@ -17,7 +17,7 @@ import (
 // that has merely lost from opening a view, which slows every writer.
 //
 // Securing is a write, which defeats whoever has read that variable, such as a body around
-// this call. So if there is one variable more to pay with, it is put off until a run is spoiled.
+// this call. So it is put off until the stale runs outnumber the variables that can pay for them.
 // A run that goes stale on reading a variable again may have another that nobody writes, and
 // a body around it would be defeated every time. So it does not wait at that price.
 type rescue struct {
@@ -47,14 +47,13 @@ func (l *Log) beginRescue() {
 	if free := slices.Index(named, cell.Variable{}); free >= 0 {
 		named = named[:free]
 	}
-	spoiled := l.view.IsOpen()
-	if !spoiled {
+	if !l.view.IsOpen() {
 		if l.shouldWait(len(named)) {
 			return
 		}
 		l.view.Open()
 	}
-	if spoiled || len(named) < l.staleRuns {
+	if len(named) < l.staleRuns {
 		for _, v := range named {
 			v.Secure(&l.view, &l.Writer)
 		}
