@@ -23,7 +23,7 @@ var keepAlives = []mutant{
 func TestKeepAlives(t *testing.T) { catchEach(t, keepAlives) }
 
 func TestEveryKeepAliveHasAMutant(t *testing.T) {
-	module, found := os.DirFS("../.."), 0
+	module, found := os.DirFS(moduleRoot), 0
 	check(t, fs.WalkDir(module, ".", func(file string, _ fs.DirEntry, err error) error {
 		if slices.Contains([]string{"bench", "examples", "tests", "internal/testutil"}, file) {
 			return fs.SkipDir

@@ -3,20 +3,18 @@
 package mutants
 
 import (
-	"encoding/json"
 	"flag"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"runtime"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 	"testing"
 	"time"
 )
+
+const moduleRoot = "../.."
 
 var onlyApply = flag.Bool("apply", false, "only check that each mutant's text is still in its file")
 
@@ -48,6 +46,22 @@ const timedOut = "panic: test timed out"
 // caught reports whether the output of a run shows the fault.
 func (c catcher) caught(output string) bool {
 	return c.finding.MatchString(output) && anyFailure.MatchString(output) && (c.hangs || !strings.Contains(output, timedOut))
+}
+
+// directory returns the package of c's tests, from the module's root.
+func (c catcher) directory() string { return c.arguments[slices.Index(c.arguments, "-run")-1] }
+
+// pattern returns what c gives to -run.
+func (c catcher) pattern() string { return c.arguments[slices.Index(c.arguments, "-run")+1] }
+
+// buildFlags returns those flags of a catcher on real threads that change what is compiled.
+func (c catcher) buildFlags() (flags []string) {
+	for _, argument := range c.arguments {
+		if name, _, _ := strings.Cut(argument, "="); name == "-race" || name == "-tags" || name == "-gcflags" {
+			flags = append(flags, argument)
+		}
+	}
+	return flags
 }
 
 // explorer is a search in a package under tests/schedules.
@@ -110,43 +124,14 @@ func goTest(arguments ...string) (output string) {
 // runGo runs the go command at the module's root.
 func runGo(arguments ...string) (output string) {
 	command := exec.Command("go", arguments...)
-	command.Dir = "../.."
+	command.Dir = moduleRoot
 	out, _ := command.CombinedOutput() // the output says how it went
 	return string(out)
-}
-
-// apply returns m's file, and the text that it has with m in place.
-func (m mutant) apply(t *testing.T) (file, text string) {
-	root, err := filepath.Abs("../..")
-	check(t, err)
-	file = filepath.Join(root, m.file)
-	source, err := os.ReadFile(file)
-	check(t, err)
-	text, new := string(source), strings.Split(m.new, "…")
-	for i, old := range strings.Split(m.old, "…") {
-		if n := strings.Count(text, old); n != 1 {
-			t.Fatalf("%s has %q %d times", m.file, old, n)
-		}
-		text = strings.Replace(text, old, new[i], 1)
-	}
-	return file, text
 }
 
 // goTest runs go test with m in place.
 func (m mutant) goTest(t *testing.T, arguments ...string) (output string) {
 	return goTest(append([]string{m.overlay(t)}, arguments...)...)
-}
-
-// overlay returns the flag that puts m in place.
-func (m mutant) overlay(t *testing.T) string {
-	file, text := m.apply(t)
-	dir := t.TempDir()
-	mutated, overlay := filepath.Join(dir, filepath.Base(file)), filepath.Join(dir, "overlay.json")
-	check(t, os.WriteFile(mutated, []byte(text), 0o644))
-	replacements, err := json.Marshal(map[string]map[string]string{"Replace": {file: mutated}})
-	check(t, err)
-	check(t, os.WriteFile(overlay, replacements, 0o644))
-	return "-overlay=" + overlay
 }
 
 func check(t *testing.T, err error) {
@@ -184,10 +169,10 @@ func compileSideBySide(t *testing.T, mutants []mutant) {
 		if !m.by.onRealThreads() {
 			continue
 		}
-		overlay, race := m.overlay(t), slices.Contains(m.by.arguments, "-race")
+		list := slices.Concat([]string{"list", "-test", "-export", m.overlay(t)}, m.by.buildFlags(), []string{m.by.directory()})
 		cores <- struct{}{}
 		builds.Go(func() {
-			runGo("list", "-test", "-export", "-race="+strconv.FormatBool(race), overlay, m.by.arguments[0])
+			runGo(list...)
 			<-cores
 		})
 	}
