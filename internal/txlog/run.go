@@ -60,7 +60,6 @@ func (c *chore) run(body func(*Handle)) {
 func (c *chore) runInTurn(body func(*Handle)) {
 	run := func() { c.run(body) }
 	if c.log.Turn.Watch(run, c.log.HasRead) {
-		c.log.EndRescue() // or Begin would take its view for spoiled, and rewrite what it has read
 		c.log.Reset()
 		c.log.Turn.Watch(run, c.log.HasRead)
 	}

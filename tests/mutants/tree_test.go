@@ -42,7 +42,7 @@ func TestTree(t *testing.T) {
 		{"a loop misses its own writes", loop, "hadWritten || isOutOfDate(t, h, &c)", "hadWritten", treeTest("TestLoopGoesOn")},
 		{"a Compute waits for its own claim", "internal/txlog/run.go", "if c.log.Turn.Claiming() {", "if false {", shipped("container", "TestComputeThatWrites/ordered")},
 		{"a Compute gives its claim up to its own write", "internal/txlog/run.go", "c.log.HasRead) {", "c.log.HasRead) && false {", shipped("container", "TestComputeThatWrites/ordered")},
-		{"a Compute rewrites the root", "internal/txlog/run.go", "c.log.EndRescue() //", "//", shipped("container", "TestComputeThatKeepsLosing")},
+		{"a Compute rewrites the root", "internal/txlog/view.go", "if len(named) < l.staleRuns {", "if true {", shipped("container", "TestComputeThatKeepsLosing")},
 		{"a cursor goes round for ever", cursor, "c.seeks > 0 &&", "false &&", catcher{treeTest("TestInconsistent").arguments, failure, true}},
 	})
 }
