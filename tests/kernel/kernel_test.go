@@ -67,14 +67,19 @@ func filter(t *testing.T, call, verdict uint32) {
 	}
 }
 
-// filterFromTheStart starts the program again under filters, which outlast that.
+// filterFromTheStart starts the program again under filters, which outlast that. They go
+// only on the thread that survives, which is locked and so starts no others: glibc would end
+// the program at any new thread that is refused the rseq that its parent was granted.
 func filterFromTheStart(t *testing.T, verdict uint32, calls ...uint32) {
-	if os.Getenv(filteredVariable) == "" {
-		for _, call := range calls {
-			filter(t, call, verdict)
-		}
-		t.Fatal(syscall.Exec("/proc/self/exe", os.Args, append(os.Environ(), filteredVariable+"=1")))
+	if os.Getenv(filteredVariable) != "" {
+		return
 	}
+	for _, call := range calls {
+		if err := testutil.Filter(call, verdict, false); err != nil {
+			testutil.Unavailable(t, "seccomp", err)
+		}
+	}
+	t.Fatal(syscall.Exec("/proc/self/exe", os.Args, append(os.Environ(), filteredVariable+"=1")))
 }
 
 func TestNothingIsLost(t *testing.T) {
