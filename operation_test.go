@@ -202,7 +202,7 @@ func TestValuesThatReturnAreConserved(t *testing.T) {
 	for i, w := range words {
 		w.Store(tokens[i])
 	}
-	testutil.Procs(t, 1)
+	testutil.OneProcessor(t)
 	procs := []int{16, 3, 1, 8, 2}
 	testutil.Parallel(17, func(id int, random *rand.Rand) {
 		n := testutil.Scale(20_000)

@@ -15,7 +15,7 @@ func needPreemption(t *testing.T) {
 	if runtime.GOARCH == "wasm" {
 		t.Skip("wasm has no preemption")
 	}
-	testutil.Procs(t, 1)
+	testutil.OneProcessor(t)
 }
 
 func isMarked(w *Uint64) bool {

@@ -204,7 +204,7 @@ func TestRetiredGroupKeepsItsObjectsAlive(t *testing.T) {
 
 // Each of these has arranged its records, and then waits on the one processor.
 func TestWaitingOperationsKeepTheirOwnRecords(t *testing.T) {
-	testutil.Procs(t, 1)
+	testutil.OneProcessor(t)
 	words, escaped := newWords(10), escape.Colliding(1) // which needs the general path
 	resume := stall(changeAll(words[:2], 0, 0)...)
 	takeEveryHelperID(t)

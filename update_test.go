@@ -103,7 +103,7 @@ func TestSlowUpdateFinishesBesideABusyOne(t *testing.T) {
 	if sched.Enabled {
 		t.Skip("claims last only a few steps in this build")
 	}
-	testutil.Procs(t, 1) // so that the other is in mid-call only when it stands back
+	testutil.OneProcessor(t) // so that the other is in mid-call only when it stands back
 	words := newWords(3)
 	testutil.Meanwhile(t, func() { Update(words, func(v []uint64) bool { v[0]++; return true }) })
 	deadline := time.Now().Add(time.Minute) // reports starvation

@@ -37,7 +37,7 @@ func TestComputeThatWritesANeighbourGetsItsTurn(t *testing.T) {
 }
 
 func computeBeside(t *testing.T, m computingMap, rival func(value int)) {
-	testutil.Procs(t, 1) // so that the rival is in mid-call only when it stands back
+	testutil.OneProcessor(t) // so that the rival is in mid-call only when it stands back
 	var started, ended atomic.Int64
 	m.Store(0, 0)
 	testutil.Meanwhile(t, func() {

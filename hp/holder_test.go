@@ -93,7 +93,7 @@ func TestSwapHandsAProtectionToAnotherGoroutine(t *testing.T) {
 }
 
 func TestLiveSlotsAreDistinctAndReused(t *testing.T) {
-	testutil.Procs(t, 1)
+	testutil.OneProcessor(t)
 	d := manual()
 	holders := make([]Holder[object], 9)
 	for i := range 5 {
@@ -159,7 +159,7 @@ func TestReserveKeepsAcquireFromAllocating(t *testing.T) {
 }
 
 func TestReserveCoversReadsAndHoldersTogether(t *testing.T) {
-	testutil.Procs(t, 1)
+	testutil.OneProcessor(t)
 	const reserve = 40
 	d := manual(WithReserve(reserve))
 	cell, reserved := NewCell(d, new(object), reclaim), d.Stats().Hazards
@@ -290,7 +290,7 @@ func TestCell(t *testing.T) {
 }
 
 func TestCellReadsNestAndBlock(t *testing.T) {
-	testutil.Procs(t, 1)
+	testutil.OneProcessor(t)
 	d, objects := manual(), make([]object, 10)
 	cell := NewCell(d, &objects[0], reclaim)
 	var nest func(i int)

@@ -63,7 +63,7 @@ func TestBoundHoldsThoughCallbacksFail(t *testing.T) {
 
 func TestEveryCallerFinishesItsBatch(t *testing.T) {
 	captureLog(t)
-	testutil.Procs(t, 1)
+	testutil.OneProcessor(t)
 	const batchSize = 8
 	full := WithThreshold(batchSize+1, 0)
 	oneMore := func(d *Domain) { Retire(d, new(object), reclaim) }

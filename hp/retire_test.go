@@ -61,7 +61,7 @@ func TestZeroAndDefaultDomainsWork(t *testing.T) {
 }
 
 func TestThresholdFollowsTheHazardPointers(t *testing.T) {
-	testutil.Procs(t, 1)
+	testutil.OneProcessor(t)
 	d := manual(WithThreshold(3, 2))
 	for range 5 {
 		Acquire[object](d)
@@ -101,7 +101,7 @@ func TestStalledReaderHoldsBackOnlyItsObject(t *testing.T) {
 }
 
 func TestNothingIsLostAsProcessorsComeAndGo(t *testing.T) {
-	testutil.Procs(t, 1)
+	testutil.OneProcessor(t)
 	d, each := manual(), testutil.Scale(10_000)
 	objects := make([]object, 16*each)
 	testutil.Parallel(16, func(id int, _ *rand.Rand) {
@@ -120,7 +120,7 @@ func TestNothingIsLostAsProcessorsComeAndGo(t *testing.T) {
 }
 
 func TestScansHelpAnIdleProcessor(t *testing.T) {
-	testutil.Procs(t, 1)
+	testutil.OneProcessor(t)
 	d, stranded := manual(WithThreshold(4, 0)), make([]object, 1)
 	Retire(d, &stranded[0], reclaim)
 	// Make that list the list of a processor that has gone away.
@@ -229,7 +229,7 @@ func TestPanickingCallbackLosesNothing(t *testing.T) {
 	d.Reclaim()
 	requireEachOnce(t, objects)
 
-	testutil.Procs(t, 1)
+	testutil.OneProcessor(t)
 	for _, d := range []*Domain{NewDomain(WithMaxDelay(time.Millisecond)), manual(WithBackgroundCallbacks(), WithThreshold(1, 0))} {
 		objects = retireAll(d, boom)
 		testutil.Eventually(t, "all are reclaimed", func() bool { return d.Stats().Pending == 0 && d.Stats().Panics == 1 })
@@ -290,7 +290,7 @@ func deep(frames int, f func()) {
 // one from some way down a callback is.
 func TestRetireKnowsWhetherItIsInACallback(t *testing.T) {
 	d, objects := manual(WithThreshold(3, 0)), make([]object, 4)
-	testutil.Procs(t, 1)
+	testutil.OneProcessor(t)
 	entered, resume, pending := make(chan struct{}), make(chan struct{}), make(chan int)
 	Retire(d, new(object), func(*object) {
 		close(entered)

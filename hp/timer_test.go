@@ -62,7 +62,7 @@ func TestEmptyDomainIsCollectedThoughItsTimerHasNotFired(t *testing.T) {
 		"threshold": func(d *Domain) { Retire(d, new(object), reclaim) },
 	} {
 		t.Run(name, func(t *testing.T) {
-			testutil.Procs(t, 1)
+			testutil.OneProcessor(t)
 			d := NewDomain(WithMaxDelay(time.Hour), WithThreshold(2, 0))
 			Retire(d, new(object), reclaim)
 			empty(d)
@@ -120,7 +120,7 @@ func TestCallbackThatRetiresItselfAndPanicsComesToRest(t *testing.T) {
 		"timer, every time": {WithMaxDelay(time.Second), WithThreshold(2, 0)},
 		"background":        {WithMaxDelay(0), WithThreshold(1, 0), WithBackgroundCallbacks()},
 	} {
-		testutil.Procs(t, 1)
+		testutil.OneProcessor(t)
 		synctest.Test(t, func(t *testing.T) {
 			d := NewDomain(options...)
 			var runs atomic.Int64

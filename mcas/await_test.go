@@ -101,7 +101,7 @@ func TestWokenSleeperPassesOnWhatItDoesNotTake(t *testing.T) {
 }
 
 func TestSleeperThatIsCancelledAsItIsWokenPassesItOn(t *testing.T) {
-	testutil.Procs(t, 1) // so that it does not run between the two
+	testutil.OneProcessor(t) // so that it does not run between the two
 	synctest.Test(t, func(t *testing.T) {
 		permits := NewVar(0)
 		ctx, cancel := context.WithCancel(t.Context())

@@ -27,7 +27,7 @@ func needClaims(t *testing.T) {
 // has either finished or been held back for a while: a body that calls step is
 // therefore defeated whenever nothing protects it, whatever the machine's speed.
 func rival(t *testing.T, f func()) (step func()) {
-	testutil.Procs(t, 1) // so that f is in mid-call only when it stands back
+	testutil.OneProcessor(t) // so that f is in mid-call only when it stands back
 	var started, ended atomic.Int64
 	testutil.Meanwhile(t, func() { started.Add(1); f(); ended.Add(1) })
 	return func() {
@@ -119,7 +119,7 @@ func TestClaimEndsWithItsCall(t *testing.T) {
 // runs, unless it stands back.
 func TestSleepersGetTheirTurn(t *testing.T) {
 	needClaims(t)
-	testutil.Procs(t, 1)
+	testutil.OneProcessor(t)
 	for name, look := range map[string]func(*Var[bool], *Tx) error{
 		"Get": func(free *Var[bool], tx *Tx) error {
 			if !free.Get(tx) {

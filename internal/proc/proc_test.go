@@ -113,6 +113,21 @@ func TestOnlyOneGoroutineHoldsAnID(t *testing.T) {
 	}
 }
 
+// Tests that count what one processor keeps rest on this.
+func TestOneProcessorHasOneID(t *testing.T) {
+	testutil.OneProcessor(t)
+	testutil.Parallel(4, func(int, *rand.Rand) {
+		id := proc.Enter()
+		if !proc.Pins {
+			runtime.Gosched() // as if preempted
+		}
+		id.Leave()
+		if id != 0 {
+			t.Errorf("it has id %d too", id)
+		}
+	})
+}
+
 func TestScopeKnowsItsGoroutine(t *testing.T) {
 	var outer, inner, unused proc.Scope
 	expect := func(where string, wantOuter, wantInner bool) {

@@ -234,7 +234,7 @@ func TestNoPatternOfKeysMakesLongChains(t *testing.T) {
 
 // The shortcut erases its draft only if the entries have pointers.
 func TestNoDraftKeepsARemovedValue(t *testing.T) {
-	testutil.Procs(t, 1)
+	testutil.OneProcessor(t)
 	m := new(Table[int, *testutil.Blob])
 	m.Write(0, nil, Put)
 	testutil.Freed(t, "a table", func(blob *testutil.Blob) {

@@ -60,13 +60,6 @@ func Self(t testing.TB, environment ...string) *exec.Cmd {
 	return command
 }
 
-// Procs sets GOMAXPROCS for the rest of the test. Above the number of cores, the
-// operating system stops threads in mid-operation, so that others must help.
-func Procs(t testing.TB, n int) {
-	old := runtime.GOMAXPROCS(n)
-	t.Cleanup(func() { runtime.GOMAXPROCS(old) })
-}
-
 // Parallel runs f on n goroutines, each with its number and its own seeded
 // generator, and waits for them.
 func Parallel(n int, f func(id int, random *rand.Rand)) {
@@ -138,6 +131,8 @@ func NoAllocs(t testing.TB, name string, f func()) {
 // and scheduled builds pool less on purpose, so there it only runs f.
 func MaxAllocs(t testing.TB, name string, most float64, f func()) {
 	t.Helper()
+	release := holdOtherIDs() // each id has buffers of its own to warm
+	defer release()
 	if got := testing.AllocsPerRun(100, f); got > most && !race.Enabled && !sched.Enabled {
 		t.Errorf("%s allocates %v times, want at most %v", name, got, most)
 	}

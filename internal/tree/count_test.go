@@ -11,7 +11,7 @@ import (
 // Each try has the direct calls start on another stripe, so that one is the transactions' own.
 func TestWritersThatShareAStripeSoonPart(t *testing.T) {
 	needOrdinaryTuning(t)
-	testutil.Procs(t, 1)
+	testutil.OneProcessor(t)
 	const insertions, far = 20, 1_000_000
 	for stripe := range len(table.Stripes{}) {
 		tree := newIntTree()
