@@ -194,6 +194,7 @@ func TestLookupsAllocateNothing(t *testing.T) {
 }
 
 func TestMapsTakeMemoryInProportion(t *testing.T) {
+	testutil.OneProcessor(t)
 	for name := range largeMaps[int]() {
 		testutil.InProportion(t, name, func(n int) any {
 			m := largeMaps[int]()[name]

@@ -212,6 +212,7 @@ func TestMemoryOfAKey(t *testing.T) {
 	if !cell.InPlace || sched.Enabled {
 		t.Skip("in this build, buckets are larger or hold less")
 	}
+	testutil.OneProcessor(t)
 	// Each case is large enough to hide the library's own first allocations, of up to 50 KB.
 	for _, c := range []struct{ maps, keys, most int }{{20_000, 1, 410}, {50, 1000, 55}, {1, 50_000, 55}} {
 		all, before := make([]*hashmap.Map[int, int], c.maps), testutil.LiveBytes()

@@ -263,6 +263,7 @@ func TestUsualCallsAllocateNothing(t *testing.T) {
 
 func TestMemoryComesBack(t *testing.T) {
 	needOrdinaryTuning(t)
+	testutil.OneProcessor(t) // since each keeps drafts of its own
 	n := max(testutil.Scale(50_000), 8000)
 	for name, drain := range map[string]func(m intMap){
 		"PopMin": func(m intMap) {
@@ -295,9 +296,6 @@ func TestMemoryComesBack(t *testing.T) {
 			t.Errorf("%s: %d bytes are left of %d", name, left, full)
 		}
 		runtime.KeepAlive(m)
-		if testing.Short() {
-			break
-		}
 	}
 }
 

@@ -223,6 +223,7 @@ func TestTwinsAndClonesAgreeWithAGoMap(t *testing.T) {
 }
 
 func TestRoomThatAnUpdateUsedIsSoonGivenBack(t *testing.T) {
+	testutil.OneProcessor(t)
 	var m wrrm.Map[int, int]
 	before := testutil.LiveBytes()
 	m.Update(func(entries map[int]int) {

@@ -15,7 +15,8 @@ func Procs(t testing.TB, n int) {
 	t.Cleanup(func() { runtime.GOMAXPROCS(old) })
 }
 
-// OneProcessor runs the rest of the test on one processor, whose id is 0 in every build.
+// OneProcessor runs the rest of the test on one processor, whose id is 0 in every build. A close
+// bound on memory needs that, since the library keeps buffers for each processor that it meets.
 func OneProcessor(t testing.TB) {
 	Procs(t, 1)
 	t.Cleanup(holdOtherIDs())

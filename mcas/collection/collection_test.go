@@ -210,6 +210,7 @@ func fill(m *Map[int, int], n int) {
 
 func TestMapGrowsAndShrinksInProportion(t *testing.T) {
 	needOrdinaryTuning(t)
+	testutil.OneProcessor(t)
 	testutil.InProportion(t, "Map", func(n int) any { m := new(Map[int, int]); fill(m, n); return m })
 	var m Map[int, int]
 	before, n := testutil.LiveBytes(), testutil.Scale(100_000)

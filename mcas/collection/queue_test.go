@@ -165,6 +165,7 @@ func TestQueueOfLargeValues(t *testing.T) {
 }
 
 func TestStalledPopKeepsNoLaterLinks(t *testing.T) {
+	testutil.OneProcessor(t)
 	const n = 5000
 	q := queueOf(3)
 	stallAfter(t, func(tx *mcas.Tx) { q.Pop(tx) })
