@@ -2,7 +2,6 @@ package lmcas
 
 import (
 	"errors"
-	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -109,11 +108,9 @@ func TestSlowUpdateFinishesBesideABusyOne(t *testing.T) {
 	deadline := time.Now().Add(time.Minute) // reports starvation
 	for range 10 {
 		Update(words, func(v []uint64) bool {
-			for looks := 0; words[0].Load() == v[0] && looks < 200; runtime.Gosched() {
-				if !wait.Quiet() {
-					looks++
-				}
-			}
+			finished := func() bool { return words[0].Load() != v[0] }
+			heldBack := func() bool { return !wait.Quiet() }
+			testutil.YieldToRival(finished, heldBack)
 			v[2]++
 			if time.Now().After(deadline) {
 				t.Fatal("it starves")

@@ -47,11 +47,9 @@ func computeBeside(t *testing.T, m computingMap, rival func(value int)) {
 	})
 	letRivalTry := func() {
 		n := started.Load()
-		for looks := 0; ended.Load() <= n && looks < 200; runtime.Gosched() {
-			if started.Load() > ended.Load() && !wait.Quiet() {
-				looks++
-			}
-		}
+		finished := func() bool { return ended.Load() > n }
+		heldBack := func() bool { return started.Load() > ended.Load() && !wait.Quiet() }
+		testutil.YieldToRival(finished, heldBack)
 	}
 	for range 10 {
 		runs := 0

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math/rand/v2"
-	"runtime"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
@@ -32,11 +31,9 @@ func rival(t *testing.T, f func()) (step func()) {
 	testutil.Meanwhile(t, func() { started.Add(1); f(); ended.Add(1) })
 	return func() {
 		n := started.Load()
-		for looks := 0; ended.Load() <= n && looks < 200; runtime.Gosched() {
-			if started.Load() > ended.Load() && !wait.Quiet() {
-				looks++
-			}
-		}
+		finished := func() bool { return ended.Load() > n }
+		heldBack := func() bool { return started.Load() > ended.Load() && !wait.Quiet() }
+		testutil.YieldToRival(finished, heldBack)
 	}
 }
 

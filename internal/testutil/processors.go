@@ -3,6 +3,7 @@ package testutil
 import (
 	"runtime"
 	"testing"
+	"time"
 
 	"github.com/lmcas/lmcas/internal/proc"
 	"github.com/lmcas/lmcas/internal/race"
@@ -20,6 +21,25 @@ func Procs(t testing.TB, n int) {
 func OneProcessor(t testing.TB) {
 	Procs(t, 1)
 	t.Cleanup(holdOtherIDs())
+}
+
+// YieldToRival is for a body on one processor. It returns once a rival has finished, or has been
+// held back for a while. That is many yields, but never long beside a claim's 10 ms, after which
+// a body may starve: under an emulator, the yields alone can take that.
+func YieldToRival(finished, heldBack func() bool) {
+	const mostYields, longest = 200, time.Millisecond
+	var since time.Time
+	for yields := 0; !finished() && yields < mostYields; runtime.Gosched() {
+		if !heldBack() {
+			continue
+		}
+		if yields == 0 {
+			since = time.Now()
+		} else if time.Since(since) > longest {
+			return
+		}
+		yields++
+	}
 }
 
 var otherIDsHeld bool
