@@ -102,12 +102,21 @@ func (e effect) message() string {
 type summary struct {
 	Effects []effect // one for each action
 	Results []result
+	Retries bool // its error may ask for a retry
 
 	everywhere []effect // one for each action and place
 	unfinished bool     // the function is recursive, and nothing is known of it yet
 }
 
 func (*summary) AFact() {}
+
+// size grows as more is learnt of a recursive function.
+func (s *summary) size() int {
+	if s.Retries {
+		return len(s.Effects) + 1
+	}
+	return len(s.Effects)
+}
 
 // A result describes one that a function returns, or a field of that.
 type result struct {
@@ -143,7 +152,7 @@ func distinct(all []effect) (effects []effect) {
 
 // exported returns s as other packages are to see it.
 func (s *summary) exported() *summary {
-	fact := &summary{Effects: exportedEffects(s.Effects), Results: slices.Clone(s.Results)}
+	fact := &summary{Effects: exportedEffects(s.Effects), Results: slices.Clone(s.Results), Retries: s.Retries}
 	for i, r := range fact.Results {
 		fact.Results[i].Effects = exportedEffects(r.Effects)
 	}

@@ -3,6 +3,7 @@ package main
 import (
 	"go/types"
 	"slices"
+	"strings"
 
 	"golang.org/x/tools/go/ssa"
 )
@@ -72,51 +73,16 @@ func isTxVariable(v ssa.Value) bool {
 }
 
 // carriesTx reports whether v is a Tx, or was built of one.
-func carriesTx(v ssa.Value) bool { return carriers{}.has(v) }
-
-// carriers are the values that carriesTx has begun to look at.
-type carriers map[ssa.Value]bool
-
-func (seen carriers) has(v ssa.Value) bool {
-	if _, isConstant := v.(*ssa.Const); isConstant || seen[v] || is[*types.Basic](v.Type()) {
-		return false
-	}
-	seen[v] = true
-	if isTx(v.Type()) || isTxVariable(v) {
-		return true
-	}
-	if inner := unwrapped(v); inner != nil {
-		return seen.has(inner)
-	}
-	if variable, ok := loaded(v).(*ssa.Alloc); ok {
-		return seen.has(variable)
-	}
-	switch v := v.(type) {
-	case *ssa.Alloc:
-		return seen.isStoredIn(v)
-	case *ssa.MakeClosure:
-		return slices.ContainsFunc(v.Bindings, seen.has)
-	case *ssa.Phi:
-		return slices.ContainsFunc(v.Edges, seen.has)
-	case *ssa.Call:
-		f := named(&v.Call)
-		wraps := builtin(v) == "append" || isTransactional(f) && isIterator(v.Type()) || hasTxField(v.Type())
-		return wraps && slices.ContainsFunc(v.Call.Args, seen.has)
-	}
-	return false
+func carriesTx(v ssa.Value) bool {
+	isWanted := func(v ssa.Value) bool { return isTx(v.Type()) || isTxVariable(v) }
+	return builtOf(v, isWanted, wrapsTx)
 }
 
-// isStoredIn reports whether a Tx is assigned to what address points to, or to a part of that.
-func (seen carriers) isStoredIn(address ssa.Value) bool {
-	return slices.ContainsFunc(referrers(address), func(referrer ssa.Instruction) bool {
-		switch referrer := referrer.(type) {
-		case *ssa.Store:
-			return referrer.Addr == address && seen.has(referrer.Val)
-		case *ssa.FieldAddr, *ssa.IndexAddr:
-			return seen.isStoredIn(referrer.(ssa.Value))
-		}
-		return false
-	})
+// wrapsTx reports whether a result of call would keep a Tx that its arguments have.
+func wrapsTx(call *ssa.Call, result types.Type) bool {
+	f := named(&call.Call)
+	derivesContext := strings.HasPrefix(fullName(f), "context.With") && isNamed(result, "context", "Context")
+	return builtin(call) == "append" || isTransactional(f) && isIterator(result) || hasTxField(result) || derivesContext
 }
 
 func hasTxField(t types.Type) bool {

@@ -120,7 +120,7 @@ func known(f *types.Func) *summary {
 	if f.Pkg() == nil || !f.Exported() {
 		return nil
 	}
-	s, name := new(summary), fullName(f)
+	s, name := &summary{Retries: mayRetry(f)}, fullName(f)
 	add := func(a action) { s.Effects = append(s.Effects, effect{Action: a, Name: shortName(f)}) }
 	operand := func(i int) source { return source{Owner: passed, Operand: i} }
 

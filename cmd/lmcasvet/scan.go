@@ -38,7 +38,7 @@ func scan(u *unit, fn *ssa.Function) *summary {
 		s.instruction(instruction)
 		s.escapes(instruction)
 	}
-	return &summary{Effects: distinct(s.effects), Results: s.results(), everywhere: s.effects}
+	return &summary{Effects: distinct(s.effects), Results: s.results(), Retries: u.returnsRetry(fn), everywhere: s.effects}
 }
 
 func (s *scanner) instruction(instruction ssa.Instruction) {
@@ -172,26 +172,4 @@ func references(t types.Type) []path {
 		}
 	}
 	return paths
-}
-
-// droppedRetries returns the calls in fn whose error nothing reads.
-func droppedRetries(fn *ssa.Function) (dropped []effect) {
-	for in := range instructions[ssa.CallInstruction](fn) {
-		if f := named(in.Common()); mayRetry(f) && !readsError(in.Value()) {
-			dropped = append(dropped, effect{Action: action{Kind: dropsRetry}, Name: "the unused error of " + shortName(f), pos: in.Common().Pos()})
-		}
-	}
-	return dropped
-}
-
-// readsError takes nil for the call of a go or defer statement.
-func readsError(call *ssa.Call) bool {
-	if call == nil {
-		return false
-	}
-	last := call.Call.Signature().Results().Len() - 1
-	return slices.ContainsFunc(referrers(call), func(referrer ssa.Instruction) bool {
-		part, ok := referrer.(*ssa.Extract)
-		return !ok || part.Index == last && len(referrers(part)) > 0
-	})
 }

@@ -93,6 +93,15 @@ func builtin(v ssa.Value) string {
 	return ""
 }
 
+// resultOf returns the call that v is a result of, or nil; and which of its results.
+func resultOf(v ssa.Value) (call *ssa.Call, index int) {
+	if part, ok := v.(*ssa.Extract); ok {
+		v, index = part.Tuple, part.Index
+	}
+	call, _ = v.(*ssa.Call)
+	return call, index
+}
+
 // loaded returns the address from which v is loaded, or nil.
 func loaded(v ssa.Value) ssa.Value {
 	if load, ok := v.(*ssa.UnOp); ok && load.Op == token.MUL {

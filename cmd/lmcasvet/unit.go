@@ -70,7 +70,7 @@ func (u *unit) summarizeAll() {
 		u.begun = map[*ssa.Function]bool{}
 		size := 0
 		for _, fn := range u.functions {
-			size += len(u.summarize(fn).Effects)
+			size += u.summarize(fn).size()
 		}
 		if size <= last {
 			return
@@ -110,7 +110,7 @@ func (u *unit) exportFacts() {
 func (u *unit) mistakes() (found []effect) {
 	called := u.calledFunctions()
 	for _, fn := range u.functions {
-		found = append(found, droppedRetries(fn)...)
+		found = append(found, u.droppedRetries(fn)...)
 		if !isBody(fn) {
 			continue
 		}

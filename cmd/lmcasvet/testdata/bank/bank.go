@@ -46,6 +46,11 @@ func (a *Account) DebitIn(tx *mcas.Tx, amount int) error {
 	return nil
 }
 
+func (a *Account) AwaitFunds(tx *mcas.Tx, amount int) error {
+	_, err := a.Balance.Await(tx, func(balance int) bool { return balance >= amount })
+	return err
+}
+
 func (a *Account) Careless(tx *mcas.Tx) int { return a.Balance.Load() }
 
 func Peek[T any](v *mcas.Var[T]) T { return v.Load() }

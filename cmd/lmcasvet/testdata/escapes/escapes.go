@@ -66,3 +66,20 @@ func synchronized(tx *mcas.Tx) {
 	open.Load(tx)
 	new(sync.Map).Store(1, tx)
 }
+
+type key struct{}
+
+func inContext(ctx context.Context, work func(context.Context)) (kept context.Context, stop func()) {
+	mcas.Atomically(func(tx *mcas.Tx) error {
+		inner := context.WithValue(ctx, key{}, tx)
+		work(inner)
+		kept = inner   // want "^storing the Tx"
+		go work(inner) // want "^a go statement that captures the Tx"
+		child, cancel := context.WithCancel(inner)
+		kept = child // want "^storing the Tx"
+		stop = cancel
+		kept = context.WithValue(ctx, key{}, 1)
+		return nil
+	})
+	return
+}
