@@ -21,7 +21,7 @@ func (s *scanner) escapes(instruction ssa.Instruction) {
 			s.direct(keepsTx, storing, in, in.Map)
 		}
 	case *ssa.Return:
-		if isGivenToDo(s.home) && carriesTx(in.Results[0]) {
+		if isBodyOfDo(s.home) && carriesTx(in.Results[0]) {
 			s.escape(keepsTx, "returning the Tx through mcas.Do", in)
 		}
 	case *ssa.Go:
@@ -103,8 +103,8 @@ func clearsTx(fn *ssa.Function) bool {
 	return slices.ContainsFunc(fn.AnonFuncs, clearsTx)
 }
 
-// isGivenToDo reports whether fn is a literal whose result outlives the transaction.
-func isGivenToDo(fn *ssa.Function) bool {
+// isBodyOfDo reports whether fn is a literal whose result outlives the transaction.
+func isBodyOfDo(fn *ssa.Function) bool {
 	uses := referrers(fn)
 	if closure := closureOf(fn); closure != nil {
 		uses = referrers(closure)

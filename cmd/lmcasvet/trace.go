@@ -79,6 +79,9 @@ func (t *tracer) defined(v ssa.Value, p path) []origin {
 	if inner := unwrapped(v); inner != nil {
 		return converted(v, t.trace(inner, p, at), p)
 	}
+	if call, index := resultOf(v); call != nil {
+		return t.returned(call, index, p)
+	}
 	switch v := v.(type) {
 	case *ssa.Const:
 		return ownedBy(own)
@@ -102,12 +105,7 @@ func (t *tracer) defined(v ssa.Value, p path) []origin {
 		return t.trace(v.Iter.(*ssa.Range).X, deref+element+p, v)
 	case *ssa.Phi:
 		return t.merged(v, p)
-	case *ssa.Call:
-		return t.returned(v, 0, p)
 	case *ssa.Extract:
-		if call, ok := v.Tuple.(*ssa.Call); ok {
-			return t.returned(call, v.Index, p)
-		}
 		return t.defined(v.Tuple, p)
 	}
 	return ownedBy(shared)

@@ -9,24 +9,24 @@ import (
 	"github.com/lmcas/lmcas/mcas/collection"
 )
 
-type session struct {
+type teller struct {
 	tx    *mcas.Tx
 	reads int
 }
 
-func newSession(tx *mcas.Tx) *session {
-	s := new(session)
+func newTeller(tx *mcas.Tx) *teller {
+	s := new(teller)
 	s.tx = tx
 	return s
 }
 
-func (s *session) bind(tx *mcas.Tx)  { s.tx = tx }
-func (s *session) Reset(tx *mcas.Tx) { s.tx = tx }
-func (s *session) read() int         { return total.Get(s.tx) }
-func (s *session) report()           { total.Store(s.reads) }
+func (s *teller) bind(tx *mcas.Tx)  { s.tx = tx }
+func (s *teller) Reset(tx *mcas.Tx) { s.tx = tx }
+func (s *teller) read() int         { return total.Get(s.tx) }
+func (s *teller) report()           { total.Store(s.reads) }
 
 // lend gives the Tx to a struct that outlives the body, and takes it back.
-func (s *session) lend(tx *mcas.Tx) error {
+func (s *teller) lend(tx *mcas.Tx) error {
 	s.tx = tx
 	defer func() { s.tx = nil }()
 	return nil
@@ -42,9 +42,9 @@ func positive(tx *mcas.Tx, q *collection.Queue[int]) iter.Seq[int] {
 	}
 }
 
-func find(tx *mcas.Tx, q *collection.Queue[int]) *session {
+func find(tx *mcas.Tx, q *collection.Queue[int]) *teller {
 	for range q.All(tx) {
-		return &session{tx: tx}
+		return &teller{tx: tx}
 	}
 	return nil
 }
@@ -53,11 +53,11 @@ type key struct{}
 
 func local(ctx context.Context, q *collection.Queue[int]) (reads int, all []int) {
 	mcas.Atomically(func(tx *mcas.Tx) error {
-		a, b, alias := session{tx: tx}, newSession(tx), tx
-		var c session
+		a, b, alias := teller{tx: tx}, newTeller(tx), tx
+		var c teller
 		c.bind(alias)
-		sessions := map[int]*session{1: b}
-		sessions[2] = &a
+		tellers := map[int]*teller{1: b}
+		tellers[2] = &a
 		steps := []func() int{a.read, func() int { return total.Get(tx) }}
 		steps = append(steps, c.read)
 		reads = steps[0]() + a.reads
